@@ -13,10 +13,10 @@ from fastapi import FastAPI
 
 from kilnwatch import api
 from kilnwatch.cli.app import kilnwatch
-from kilnwatch.config import profiles
-from kilnwatch.config.catalogue import standards
-from kilnwatch.config.packs import Pack
+from kilnwatch.config.devices import profiles
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.catalogue import standards
+from kilnwatch.config.standards.packs import Pack
 from kilnwatch.web import monitoring
 from kilnwatch.web.api import group, v1
 from tools.site_file_reference import models

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from kilnwatch.adapters.lines.line import Line, PollError
 from kilnwatch.adapters.lines.meter import Meter, Poll
-from kilnwatch.config.points import Point
-from kilnwatch.config.registers import Item
+from kilnwatch.config.devices.registers import Item
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Calendar, Clock

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from kilnwatch.adapters import bcd
 from kilnwatch.adapters.lines.line import Line, NoAnswerError, PollError
-from kilnwatch.config.points import Point
-from kilnwatch.config.polled import Cjt188Device
-from kilnwatch.config.registers import Item
+from kilnwatch.config.devices.polled import Cjt188Device
+from kilnwatch.config.devices.registers import Item
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Calendar, Clock
 

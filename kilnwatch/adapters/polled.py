@@ -21,9 +21,10 @@ from kilnwatch.adapters.lines.serial_port import SerialLine, port_path
 from kilnwatch.adapters.lines.tcp import TcpLine
 from kilnwatch.adapters.modbus.meter import ModbusMeter
 from kilnwatch.adapters.modbus.unit import Session, Unit
+from kilnwatch.config.devices.lines import DialIn, SerialPort, packet
+from kilnwatch.config.devices.polled import Dlt645Device, ModbusDevice, PolledDevice, by_route
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lines import DialIn, SerialPort, packet
-from kilnwatch.config.polled import Dlt645Device, ModbusDevice, PolledDevice, by_route, polled_devices
+from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery, SetAside, Source
 from kilnwatch.model.health import NO_DEVICE

@@ -13,10 +13,11 @@ from kilnwatch.adapters.modbus.meter import ModbusMeter
 from kilnwatch.adapters.modbus.planning import Span, span_of
 from kilnwatch.adapters.modbus.unit import RefusedError
 from kilnwatch.adapters.polled import Station, wired
-from kilnwatch.config.points import Point
-from kilnwatch.config.polled import ModbusDevice, polled_devices
-from kilnwatch.config.profiles import load_profile, profile_name
-from kilnwatch.config.registers import BIT_TABLES, Order, Table, Type, width_of
+from kilnwatch.config.devices.polled import ModbusDevice
+from kilnwatch.config.devices.profiles import load_profile, profile_name
+from kilnwatch.config.devices.registers import BIT_TABLES, Order, Table, Type, width_of
+from kilnwatch.config.lookups.devices import polled_devices
+from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.errors import InputError

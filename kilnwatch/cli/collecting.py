@@ -14,7 +14,7 @@ from kilnwatch.collector.collector import Collector
 from kilnwatch.collector.lock import sole_collector
 from kilnwatch.collector.opening import Opening, remember
 from kilnwatch.collector.spool import Spool, spool_name
-from kilnwatch.config.pushed import hj212_devices, mqtt_devices
+from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.direct import DirectNotices
 from kilnwatch.model.delivery import Source

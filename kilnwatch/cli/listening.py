@@ -9,7 +9,7 @@ from kilnwatch.adapters.mqtt import survey as mqtt
 from kilnwatch.adapters.survey import Heard, Survey
 from kilnwatch.cli.screen import Screen, print_json
 from kilnwatch.cli.services import stop_signals
-from kilnwatch.config.pushed import hj212_devices, mqtt_devices
+from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.text import Text

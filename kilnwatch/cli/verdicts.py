@@ -1,9 +1,9 @@
 """Prints an assessment, and the working behind one of its indicators."""
 
 from kilnwatch.cli.screen import Cell, Screen
-from kilnwatch.config import sourced
-from kilnwatch.config.catalogue import LIFE_CYCLE_NAME
+from kilnwatch.config.lookups import outside_figures
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME
 from kilnwatch.evaluator.assessment.dossier import cite, days
 from kilnwatch.evaluator.assessment.outcomes import (
     COLON,
@@ -55,7 +55,7 @@ def print_assessment(site: Site, assessment: Assessment) -> None:
     _section(
         screen, Text("Statements that the verdict rests on", "判定所依据的声明"), words.disclosures(site, assessment)
     )
-    figures = [sourced.describe(each) for each in assessment.sourced]
+    figures = [outside_figures.describe(each) for each in assessment.sourced]
     _section(screen, Text("Figures from outside this standard", "取自本标准之外的数值"), figures)
     _overall(screen, assessment)
 

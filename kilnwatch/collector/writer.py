@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 
 from kilnwatch.collector.intake import Intake, sort_out
-from kilnwatch.config.pushed import shared_devices
+from kilnwatch.config.lookups.devices import shared_devices
 from kilnwatch.model.alerts import Alert
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.health import NO_DEVICE, Condition

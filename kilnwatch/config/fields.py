@@ -1,9 +1,10 @@
 """The kinds of value that the site file, packs and profiles are made of."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from ipaddress import ip_address
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import (
@@ -21,7 +22,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.text import Text
+from kilnwatch.model.text import Text, suggest
 from kilnwatch.model.time import Every, parse_duration, show_duration
 from kilnwatch.model.units import unit
 
@@ -48,12 +49,26 @@ class Finding:
         return Text.same(f"{self.key}: " if self.key else "") + self.text
 
 
+POINT, DEVICE = Text("point", "测点"), Text("device", "设备")
+OUTLET, PRODUCT = Text("outlet", "排放口"), Text("product", "产品")
+
+
+def unknown(what: Text, name: str, known: Iterable[str]) -> Text:
+    """For a key that names something which the site file does not have."""
+    return Text(f'There is no {what.en} "{name}".', f'没有{what.zh} "{name}"。') + suggest(name, known)
+
+
 class Address(NamedTuple):
     host: str
     port: int
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    @property
+    def dialled(self) -> "Address":
+        """Where this machine reaches a listener of its own."""
+        return Address({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), self.port)
 
 
 def from_text(parse: Callable[[str], T]) -> Callable[[object], T]:
@@ -168,3 +183,36 @@ Pause = Annotated[int, BeforeValidator(from_text(parse_duration)), PlainSerializ
 Interval = Annotated[Every, PlainValidator(from_text(Every.parse), json_schema_input_type=str), PlainSerializer(str)]
 Listen = Annotated[Address, PlainValidator(from_text(_address), json_schema_input_type=str), PlainSerializer(str)]
 Port = Annotated[int, Field(ge=1, le=65535)]
+
+
+def _point_id(text: str) -> str:
+    if not re.fullmatch(r"[^\W\d]\w{0,63}", text):
+        raise InputError(
+            f'The id "{text}" is used in formulas, so it must be up to 64 letters, digits or _, with no digit first.',
+            f'标识 "{text}" 要用于公式，须由至多 64 个文字、数字或 _ 组成，且不以数字开头。',
+        )
+    return text
+
+
+def _words(value: object) -> Text:
+    if isinstance(value, str):
+        return Text.same(value)
+    if isinstance(value, dict) and value.keys() == {"en", "zh"} and all(isinstance(v, str) for v in value.values()):
+        return Text(**value)
+    raise InputError('must be a string, or { en = "…", zh = "…" }.', '须为文字，或 { en = "…", zh = "…" }。')
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+PointId = Annotated[str, AfterValidator(_point_id)]
+Words = Annotated[
+    Text,
+    PlainValidator(_words, json_schema_input_type=str),
+    PlainSerializer(lambda text: {"en": text.en, "zh": text.zh}),
+]
+OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])

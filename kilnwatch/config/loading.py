@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from kilnwatch.config import (
+from kilnwatch.config.checks import (
     alerts,
     documents,
-    life_cycle_checks,
+    life_cycle,
     metering,
     outlets,
     points,
@@ -14,6 +14,7 @@ from kilnwatch.config import (
     pushed,
     web,
 )
+from kilnwatch.config.devices.profiles import with_profiles
 from kilnwatch.config.fields import Finding
 from kilnwatch.config.site import Site
 from kilnwatch.config.toml import expand_environment, read_toml, refusal, validate
@@ -21,7 +22,7 @@ from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language
 
 # A later stage may take for granted that the earlier ones found nothing.
-_STAGES = ((points,), (polled, pushed, outlets), (products, metering, alerts, documents, life_cycle_checks, web))
+_STAGES = ((points,), (polled, pushed, outlets), (products, metering, alerts, documents, life_cycle, web))
 
 
 def load_site(path: Path) -> Site:
@@ -35,7 +36,7 @@ def load_site(path: Path) -> Site:
     if missing:
         raise refusal(path, missing)
     folder = path.resolve().parent
-    site = validate(Site, polled.with_profiles(data, path), path, {"folder": folder})
+    site = validate(Site, with_profiles(data, path), path, {"folder": folder})
     for stage in _STAGES:
         if findings := [finding for section in stage for finding in section.errors(site)]:
             raise refusal(path, findings)

@@ -4,64 +4,50 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar, get_args
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, PrivateAttr, SecretStr
+from pydantic import Field, PrivateAttr
 
-from kilnwatch.config.alerts import AlertSections
-from kilnwatch.config.collector import CollectorSections
-from kilnwatch.config.documents import DocumentSections
-from kilnwatch.config.fields import Id, Section
-from kilnwatch.config.life_cycle import LifeCycleSections
-from kilnwatch.config.metering import MeteringSections
-from kilnwatch.config.outlets import Outlet
-from kilnwatch.config.points import Point, PointId
-from kilnwatch.config.polled import PolledDevice
-from kilnwatch.config.products import ProductSections
-from kilnwatch.config.pushed import PushedDevice
-from kilnwatch.config.web import WebSections
+from kilnwatch.config.devices.polled import PolledDevice
+from kilnwatch.config.devices.pushed import PushedDevice
+from kilnwatch.config.fields import OUTLET, POINT, PRODUCT, Id, PointId, Section
+from kilnwatch.config.sections.alerts import Alerts, Channel
+from kilnwatch.config.sections.collector import Collection
+from kilnwatch.config.sections.documents import Applicant, Documents, Summaries
+from kilnwatch.config.sections.formulas import as_mass
+from kilnwatch.config.sections.identity import Identity
+from kilnwatch.config.sections.life_cycle import Study
+from kilnwatch.config.sections.metering import Metering
+from kilnwatch.config.sections.outlets import Outlet
+from kilnwatch.config.sections.points import Point
+from kilnwatch.config.sections.products import AssessmentSettings, Product
+from kilnwatch.config.sections.web import Web
+from kilnwatch.config.standards.catalogue import Standard, find_standard, load_pack
+from kilnwatch.config.standards.packs import Pack
+from kilnwatch.config.standards.terms import Terms
+from kilnwatch.model import formula
+from kilnwatch.model.dated import Dated
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text, suggest
-from kilnwatch.model.time import Calendar
+from kilnwatch.model.time import Calendar, Period
 
 T = TypeVar("T")
 
 Device = Annotated[PolledDevice | PushedDevice, Field(discriminator="protocol")]
 
 
-def _zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        hint = suggest(name, ["Asia/Shanghai", *sorted(available_timezones())])
-        raise InputError(f'"{name}" is not a time zone.', f'"{name}" 不是时区。', hint) from None
-    return name
-
-
-class Identity(Section):
-    id: Id
-    """Tells this site from others in the same database. Changing it starts a new, empty site."""
-    name: str
-    """The company's name, as it appears in documents."""
-    timezone: Annotated[str, AfterValidator(_zone)] = "Asia/Shanghai"
-    """The zone of periods, and of times that state none."""
-    language: Language = "zh"
-    """The language of screens, notices and reports."""
-    database: SecretStr = SecretStr("sqlite:///kilnwatch.db")
-    """The database's URL. A SQLite path is relative to the site file."""
-    simulated: bool = False
-    """Marks every reading stored from now on as simulated, and so every report that uses one."""
-
-
-class Site(
-    CollectorSections,
-    ProductSections,
-    MeteringSections,
-    AlertSections,
-    DocumentSections,
-    LifeCycleSections,
-    WebSections,
-):
+class Site(Section):
+    web: Web = Web()
+    life_cycle: dict[Id, Study] = {}
+    applicant: Applicant = Applicant()
+    documents: Documents = Documents()
+    summaries: Summaries = Summaries()
+    notify: dict[Id, Channel] = {}
+    alerts: Alerts = Alerts()
+    metering: Metering = Metering()
+    products: dict[Id, Product] = {}
+    assessment: AssessmentSettings = AssessmentSettings()
+    collector: Collection = Collection()
     site: Identity
     devices: dict[Id, Device] = {}
     points: dict[PointId, Point] = {}
@@ -97,13 +83,51 @@ class Site(
         return self.model_copy(update={"site": self.site.model_copy(update={"language": language})})
 
     def point(self, name: str) -> Point:
-        return look_up(self.points, name, Text("point", "测点"))
+        return look_up(self.points, name, POINT)
 
     def outlet(self, name: str) -> Outlet:
-        return look_up(self.outlets, name, Text("outlet", "排放口"))
+        return look_up(self.outlets, name, OUTLET)
+
+    def product(self, name: str) -> Product:
+        return look_up(self.products, name, PRODUCT)
+
+    def standard(self, product: str) -> Standard:
+        name = self.product(product).standard
+        if name not in self._standards:
+            self._standards[name] = find_standard(name, self.own_packs)
+        return self._standards[name]
+
+    def terms(self, product: str, period: Period) -> Terms:
+        given = self.products[product].parameters
+        return Terms.over(self.standard(product).parameters, given, period, self.calendar)
+
+    def binding(self, product: str, name: str) -> Dated[str]:
+        """An input's formulas, with a volume turned into a mass where the pack allows it. Empty if unbound."""
+        wanted, written = self.standard(product).inputs[name], self.products[product].inputs.get(name)
+        entries = written.entries if written else ()
+        return Dated(tuple((since, as_mass(self.points, text, wanted)) for since, text in entries))
+
+    def outlets_judged(self, product: str) -> list[str]:
+        """A requirement on the permit covers all the company's outlets, not only the product's."""
+        permit = any(each.checks for each in self.standard(product).pack.requirements.values())
+        return list(self.outlets if permit else self.products[product].outlets)
+
+    def points_in(self, *formulas: str) -> list[str]:
+        """Every point whose readings these valid formulas depend on."""
+        named = (each for text in formulas for each in formula.names(formula.parse(text)))
+        found = (name for each in named for name in (each.name, each.during, self.points[each.name].heating_value))
+        return list(dict.fromkeys(filter(None, found)))
 
     def points_of(self, device: str) -> dict[str, Point]:
         return self._points_by_device.get(device, {})
+
+    @cached_property
+    def own_packs(self) -> list[Pack]:
+        return [load_pack(self.folder / name) for name in self.assessment.packs]
+
+    @cached_property
+    def _standards(self) -> dict[str, Standard]:
+        return {}
 
     @cached_property
     def _points_by_device(self) -> dict[str | None, dict[str, Point]]:

@@ -8,8 +8,8 @@ from operator import add
 
 import numpy as np
 
-from kilnwatch.config import bindings
-from kilnwatch.config.carriers import FACTORS, KJ_PER_KGCE
+from kilnwatch.config.sections.formulas import COAL, unit_in_formula
+from kilnwatch.config.standards.coal_factors import FACTORS, KJ_PER_KGCE
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.steps import Weights
 from kilnwatch.model import arithmetic, formula, units
@@ -52,7 +52,7 @@ def input_total(history: History, name: str, binding: Dated[str] | None, unit: s
 
 def standard_coal(history: History, point: str, period: Period) -> Total:
     """A point's use in kgce. It must have a factor, a carrier or a heating value."""
-    return _term(history, formula.Name(point), bindings.COAL, period).total
+    return _term(history, formula.Name(point), COAL, period).total
 
 
 def window(history: History, points: list[str], period: Period) -> Period | None:
@@ -61,7 +61,7 @@ def window(history: History, points: list[str], period: Period) -> Period | None
     It starts late only for a point that had never been read before, and it cuts no ledger's interval in two.
     """
     settings = history.site.points
-    timed = [name for name in points if bindings.is_summed(settings[name])]
+    timed = [name for name in points if settings[name].is_summed]
     timed = [name for name in timed if settings[name].kind is not Kind.AMOUNT or settings[name].every]
     found = Period(period.start, min(period.end, history.now))
     for name in timed:
@@ -98,14 +98,14 @@ def _piece(history: History, name: str, text: str | None, unit: str, period: Per
 
 def _is_negative_use(history: History, term: Term) -> bool:
     """Subtracting such a total, or adding it to a larger one, would hide it."""
-    return bindings.is_summed(history.site.points[term.name.name]) and (term.total.range.value or 0) < 0
+    return history.site.points[term.name.name].is_summed and (term.total.range.value or 0) < 0
 
 
 def _term(history: History, name: formula.Name, wanted: str, period: Period) -> Term:
     point = history.site.points[name.name]
-    if not bindings.is_summed(point):
+    if not point.is_summed:
         return Term(name, period, history.total(name.name, period))
-    unit = bindings.unit_in_formula(point, wanted)
+    unit = unit_in_formula(point, wanted)
     weights = [_gate(history, name.during, period)] if name.during else []
     if unit != point.quantity_unit:
         weights.append(Weights.of(_coal_factors(history, name.name, period), Cause.NO_FACTOR))

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from kilnwatch.config.documents import missing_attachments, missing_particulars
+from kilnwatch.config.lookups.products import missing_attachments
+from kilnwatch.config.sections.documents import missing_particulars
 from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
 from kilnwatch.evaluator.assessment.outcomes import Paperwork
 from kilnwatch.evaluator.history import History

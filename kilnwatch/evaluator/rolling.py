@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.points import Point
 from kilnwatch.evaluator import amounts
 from kilnwatch.evaluator.dials.thinning import readable, turning_points
 from kilnwatch.evaluator.gauges import gauge_hours

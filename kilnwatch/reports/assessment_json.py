@@ -2,8 +2,8 @@
 
 from dataclasses import asdict
 
-from kilnwatch.config.catalogue import Standard
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.catalogue import Standard
 from kilnwatch.evaluator.assessment.outcomes import (
     Assessment,
     Figure,

@@ -2,13 +2,13 @@
 
 from math import ceil, floor, log10
 
-from kilnwatch.config.catalogue import Standard
-from kilnwatch.config.outlets import pollutant_name
-from kilnwatch.config.packs import Indicator
+from kilnwatch.config.lookups.formula_words import formula_words
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.catalogue import Standard
+from kilnwatch.config.standards.packs import Indicator
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.assessment.dossier import cite, damaged, days
 from kilnwatch.evaluator.assessment.outcomes import COLON, Assessment, Figure, IndicatorOutcome
-from kilnwatch.evaluator.formula_words import formula_words
 from kilnwatch.model.evidence import Evidence, EvidenceKind
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share

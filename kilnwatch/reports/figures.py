@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from kilnwatch.config import bindings
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.emissions.mass import Mass
 from kilnwatch.evaluator.emissions.summary import Mean, PollutantSummary, outlet_summary
@@ -50,7 +49,7 @@ def point_json(history: History, name: str, period: Period) -> Json:
         data["min"], data["max"] = history.extremes(name, period) or (None, None)
     if point.is_rate:
         data["integral"] = total_json(history.quantity(name, period), site)
-    if point.has_coal_factor and bindings.is_summed(point):
+    if point.has_coal_factor and point.is_summed:
         data["standard_coal"] = total_json(standard_coal(history, name, period), site)
     return data | {"simulated": history.is_simulated([name], period)}
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import isfinite
 
-from kilnwatch.config.metering_rules import LEVELS, MEDIA, StandardId, metering_standard
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.metering.rules import LEVELS, MEDIA, StandardId, metering_standard
 from kilnwatch.evaluator.metering import MeteringReport
 from kilnwatch.evaluator.metering.balance import Balance
 from kilnwatch.evaluator.metering.calibration import Calibration

@@ -11,9 +11,10 @@ from threading import Thread
 from typing import Protocol
 
 from kilnwatch.adapters.lines.line import cause
+from kilnwatch.config.devices.lines import DialIn, SerialPort, packet
+from kilnwatch.config.devices.polled import by_route
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lines import DialIn, SerialPort, packet
-from kilnwatch.config.polled import by_route, polled_devices
+from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import Clock
@@ -149,7 +150,7 @@ class _Bus:
         self._opened.callback(server.close)
 
     def dial(self, route: DialIn) -> None:
-        host = self._loopback({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(route.listen.host, route.listen.host), "listen")
+        host = self._loopback(route.listen.dialled.host, "listen")
         heartbeat = next((packet(each.device.heartbeat) for each in self._instruments if each.device.heartbeat), b"")
 
         async def call() -> None:

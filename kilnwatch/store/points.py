@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Row, delete, insert, select, union, update
 
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model import units
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import HOUR, Period

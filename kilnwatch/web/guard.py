@@ -10,7 +10,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from kilnwatch.config.web import Web, is_loopback
+from kilnwatch.config.fields import is_loopback
+from kilnwatch.config.sections.web import Web
 from kilnwatch.model.text import Text
 from kilnwatch.web.refusal import Refusal
 

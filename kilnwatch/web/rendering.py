@@ -10,8 +10,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.responses import HTMLResponse, Response
 
 from kilnwatch import __version__
-from kilnwatch.config.outlets import pollutant_name
-from kilnwatch.evaluator.formula_words import over_points
+from kilnwatch.config.lookups.formula_words import over_points
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.text import Language, Text

@@ -1,6 +1,6 @@
 import pytest
 
-from kilnwatch.config.alerts import Threshold
+from kilnwatch.config.sections.alerts import Threshold
 from kilnwatch.evaluator.alerts.excursions import follow
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality

@@ -1,6 +1,6 @@
 import pytest
 
-from kilnwatch.evaluator.formula_words import formula_words
+from kilnwatch.config.lookups.formula_words import formula_words
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.text import Text
 from kilnwatch.reports.metering import who_confirmed

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from kilnwatch.config.catalogue import standards
+from kilnwatch.config.standards.catalogue import standards
 from kilnwatch.evaluator.filing import attest_constant, exempt_hours
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.units import convertible

@@ -1,6 +1,6 @@
 """Small plants whose ledgers have one entry a year."""
 
-from kilnwatch.config.catalogue import find_standard
+from kilnwatch.config.standards.catalogue import find_standard
 from kilnwatch.evaluator.life_cycle.study import assess_life_cycle
 from tests.support.asking import history_of
 from tests.support.workspace import point

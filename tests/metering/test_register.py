@@ -3,7 +3,7 @@ import re
 import pytest
 
 from kilnwatch.config.loading import warnings
-from kilnwatch.config.metering_starter import starter
+from kilnwatch.config.starter.metering import starter
 from kilnwatch.evaluator.history import open_history
 from kilnwatch.evaluator.metering import judge
 from kilnwatch.model.errors import InputError

@@ -1,6 +1,6 @@
 import pytest
 
-from kilnwatch.config.catalogue import standards
+from kilnwatch.config.standards.catalogue import standards
 from tests.packs.plant import REGISTER
 from tests.packs.tables import TABLES
 

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from kilnwatch.config.catalogue import find_standard, load_pack
 from kilnwatch.config.loading import load_site, warnings
-from kilnwatch.config.products import points_used
+from kilnwatch.config.lookups.products import points_used
+from kilnwatch.config.standards.catalogue import find_standard, load_pack
 from kilnwatch.model.errors import InputError
 from tests.packs.plant import LOW_E
 from tests.support.workspace import ROOT, point

@@ -1,6 +1,6 @@
 import pytest
 
-from kilnwatch.config.products import emission_limits
+from kilnwatch.config.lookups.products import emission_limits
 from kilnwatch.evaluator import filing
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality

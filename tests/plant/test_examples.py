@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from kilnwatch.cli.demo.past import file_documents, load_readings, past_readings
-from kilnwatch.config.catalogue import standards
 from kilnwatch.config.loading import load_site, warnings
+from kilnwatch.config.standards.catalogue import standards
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.history import open_history
 from kilnwatch.simulators.examples import choose, example, free_ports

@@ -2,8 +2,8 @@
 
 import pytest
 
+from kilnwatch.config.devices.profiles import BUILT_IN, load_profile
 from kilnwatch.config.loading import warnings
-from kilnwatch.config.profiles import BUILT_IN, load_profile
 from kilnwatch.model.errors import InputError
 from tests.polled.bench import Polling, Units, channel, device, register, simulate, tcp
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from kilnwatch.adapters.modbus import values
 from kilnwatch.adapters.modbus.planning import Span, plan, spans_of_value
-from kilnwatch.config.registers import Register, Status
+from kilnwatch.config.devices.registers import Register, Status
 from kilnwatch.model.readings import Quality
 
 

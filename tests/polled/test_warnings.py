@@ -2,7 +2,7 @@
 
 import pytest
 
-from kilnwatch.config.polled import warnings
+from kilnwatch.config.checks.polled import warnings
 from tests.polled.bench import channel, device, tcp
 
 

@@ -10,8 +10,8 @@ from kilnwatch.adapters.hj212.packets import RESOLUTIONS, Packet
 from kilnwatch.adapters.hj212.source import refusal
 from kilnwatch.adapters.hj212.uploads import UploadReader
 from kilnwatch.adapters.sent import UnreadableError
-from kilnwatch.config.hj212 import Hj212Device
-from kilnwatch.config.points import Point
+from kilnwatch.config.devices.hj212 import Hj212Device
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.time import DAY, HOUR, MINUTE, Calendar, Period
 
 CALENDAR = Calendar(ZoneInfo("Asia/Shanghai"))

@@ -9,7 +9,7 @@ from paho.mqtt.client import topic_matches_sub
 from kilnwatch.adapters.mqtt.payloads import Decoder, document_of
 from kilnwatch.adapters.mqtt.suggestions import suggestions
 from kilnwatch.adapters.mqtt.topics import covers, fewest
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.time import Calendar
 from kilnwatch.simulators.pushed.shaping import placed
 

@@ -4,7 +4,7 @@ from math import inf
 import pytest
 from pytest import approx
 
-from kilnwatch.config import bindings
+from kilnwatch.config.checks import bindings
 from kilnwatch.evaluator.inputs import input_total, window
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.readings import Reading

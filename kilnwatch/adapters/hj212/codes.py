@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from kilnwatch.config.hj212 import Edition
+from kilnwatch.config.devices.hj212 import Edition
 from kilnwatch.model.readings import Quality
 
 

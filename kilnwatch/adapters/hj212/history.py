@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from kilnwatch.adapters.hj212.packets import HOUR_DATA, MINUTE_DATA
-from kilnwatch.config.hj212 import Hj212Device
+from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.model.time import DAY, HOUR, MINUTE, Calendar, Millis, Period
 
 _PATIENCE = 5 * MINUTE  # for a logger that never says that it has finished

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from kilnwatch.adapters.sent import UnreadableError
-from kilnwatch.config.hj212 import Edition, Resolution
+from kilnwatch.config.devices.hj212 import Edition, Resolution
 from kilnwatch.model.time import SECOND, Calendar, Millis, Period
 
 REAL_TIME, DAY_DATA, MINUTE_DATA, HOUR_DATA = "2011", "2031", "2051", "2061"

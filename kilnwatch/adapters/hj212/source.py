@@ -16,9 +16,9 @@ from kilnwatch.adapters.hj212.packets import Packet, without_password
 from kilnwatch.adapters.hj212.server import Link, Server
 from kilnwatch.adapters.hj212.uploads import UploadReader
 from kilnwatch.adapters.sent import UnreadableError, compact_time, quoted
+from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.fields import Address
-from kilnwatch.config.hj212 import Hj212Device
-from kilnwatch.config.pushed import hj212_devices
+from kilnwatch.config.lookups.devices import hj212_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery, SetAside
 from kilnwatch.model.health import NO_DEVICE

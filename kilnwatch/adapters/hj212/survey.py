@@ -11,7 +11,7 @@ from kilnwatch.adapters.hj212.source import WRONG_PASSWORD, has_password, refusa
 from kilnwatch.adapters.hj212.uploads import UploadReader
 from kilnwatch.adapters.sent import UnreadableError
 from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
-from kilnwatch.config.hj212 import Hj212Device
+from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Kind, Reading

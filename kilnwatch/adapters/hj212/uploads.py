@@ -8,8 +8,8 @@ from typing import NamedTuple
 from kilnwatch.adapters.hj212.codes import FLAGS, spellings
 from kilnwatch.adapters.hj212.packets import RESOLUTIONS, Fields, Packet
 from kilnwatch.adapters.sent import UnreadableError, compact_time, measured, number, quoted
-from kilnwatch.config.hj212 import Code, Edition, Hj212Device, Resolution
-from kilnwatch.config.points import Point
+from kilnwatch.config.devices.hj212 import Code, Edition, Hj212Device, Resolution
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Kind, Quality, Reading
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import ALL_TIME, HOUR, MINUTE, Calendar, Millis, Period

@@ -9,8 +9,8 @@ from typing import cast
 from kilnwatch.adapters.lines.line import LineDownError
 from kilnwatch.adapters.lines.tcp import Feed, SocketLine
 from kilnwatch.adapters.listening import accepting, listen
+from kilnwatch.config.devices.lines import LineKeys, show_packet
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lines import LineKeys, show_packet
 from kilnwatch.model.delivery import SetAside
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

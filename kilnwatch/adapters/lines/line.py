@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TypeVar
 
-from kilnwatch.config.lines import LineKeys, packet
+from kilnwatch.config.devices.lines import LineKeys, packet
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND, show_duration
 

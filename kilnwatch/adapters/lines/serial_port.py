@@ -12,7 +12,7 @@ import serial
 from serial.tools.list_ports import comports
 
 from kilnwatch.adapters.lines.line import Line, LineDownError, cause
-from kilnwatch.config.lines import LineKeys
+from kilnwatch.config.devices.lines import LineKeys
 from kilnwatch.model.text import Text, suggest
 
 

@@ -7,8 +7,8 @@ from math import inf
 from typing import cast
 
 from kilnwatch.adapters.lines.line import Line, LineDownError, cause
+from kilnwatch.config.devices.lines import LineKeys
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lines import LineKeys
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND
 

@@ -15,7 +15,7 @@ from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
 from kilnwatch.adapters.modbus.planning import Span
-from kilnwatch.config.registers import BIT_TABLES, Table
+from kilnwatch.config.devices.registers import BIT_TABLES, Table
 
 Framing = Literal["tcp", "rtu", "ascii"]
 

@@ -10,9 +10,9 @@ from kilnwatch.adapters.modbus import planning, values
 from kilnwatch.adapters.modbus.planning import Block, Span
 from kilnwatch.adapters.modbus.unit import RefusedError, Unit
 from kilnwatch.adapters.modbus.values import Raw
-from kilnwatch.config.points import Point
-from kilnwatch.config.polled import ModbusDevice
-from kilnwatch.config.registers import Cell, Status
+from kilnwatch.config.devices.polled import ModbusDevice
+from kilnwatch.config.devices.registers import Cell, Status
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Quality, Reading, new_reading
 from kilnwatch.model.time import HOUR, Calendar, Clock, Millis
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from kilnwatch.adapters.modbus.frames import Reply, Shape
 from kilnwatch.adapters.modbus.planning import Span
-from kilnwatch.config.registers import BIT_TABLES
+from kilnwatch.config.devices.registers import BIT_TABLES
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kilnwatch.config.registers import BIT_TABLES, Cell, Table
+from kilnwatch.config.devices.registers import BIT_TABLES, Cell, Table
 
 
 class Span(NamedTuple):

@@ -11,8 +11,8 @@ from kilnwatch.adapters.modbus import frames
 from kilnwatch.adapters.modbus.frames import Reply, Shape
 from kilnwatch.adapters.modbus.owed import Owed, fence_for
 from kilnwatch.adapters.modbus.planning import Span
-from kilnwatch.config.polled import ModbusDevice
-from kilnwatch.config.registers import BIT_TABLES
+from kilnwatch.config.devices.polled import ModbusDevice
+from kilnwatch.config.devices.registers import BIT_TABLES
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND
 

@@ -7,7 +7,7 @@ from math import frexp, isfinite, prod
 
 import numpy as np
 
-from kilnwatch.config.registers import STRUCT_CODES, Order, Part, Register, Status, Type
+from kilnwatch.config.devices.registers import STRUCT_CODES, Order, Part, Register, Status, Type
 from kilnwatch.model.readings import Quality
 
 Raw = int | float

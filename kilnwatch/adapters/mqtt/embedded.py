@@ -7,7 +7,7 @@ from typing import Self
 from kilnwatch.adapters.mqtt.broker import Broker
 from kilnwatch.adapters.mqtt.receiver import Receiver
 from kilnwatch.adapters.mqtt.session import Arrival
-from kilnwatch.config.mqtt import MqttDevice
+from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.text import Text

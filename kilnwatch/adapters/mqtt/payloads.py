@@ -10,9 +10,9 @@ from jmespath.exceptions import JMESPathError
 
 from kilnwatch.adapters.mqtt.topics import covers
 from kilnwatch.adapters.sent import UnreadableError, measured, number, quoted, timestamp
-from kilnwatch.config.mqtt import Message
-from kilnwatch.config.paths import JsonPath
-from kilnwatch.config.points import Point
+from kilnwatch.config.devices.json_paths import JsonPath
+from kilnwatch.config.devices.mqtt import Message
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.delivery import SetAside
 from kilnwatch.model.readings import Quality, Reading, new_reading
 from kilnwatch.model.text import COMMA, Text, join

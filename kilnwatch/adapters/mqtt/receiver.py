@@ -2,7 +2,7 @@
 
 from kilnwatch.adapters.mqtt.payloads import Decoder
 from kilnwatch.adapters.mqtt.session import Arrival
-from kilnwatch.config.mqtt import MqttDevice
+from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.time import MINUTE, Clock, Millis

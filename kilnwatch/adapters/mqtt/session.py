@@ -19,9 +19,8 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from kilnwatch.adapters.mailbox import LAST_ANSWERS_SECONDS, Mailbox
 from kilnwatch.adapters.mqtt.buffering import BufferedClient
+from kilnwatch.config.devices.mqtt import MqttDevice, Tls
 from kilnwatch.config.fields import Address
-from kilnwatch.config.mqtt import MqttDevice, Tls
-from kilnwatch.config.pushed import dialled
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND, Millis
@@ -75,7 +74,7 @@ class Login:
         address = device.address
         if device.embedded:
             username, password = next(iter(device.accounts.items()), (None, None))
-            address = dialled(address)
+            address = address.dialled
         tls = _tls_context(device.tls, folder) if device.tls else None
         expiry = device.session_expiry if persistent else None
         return cls(address, client_id, username, password, tls, device.keepalive, expiry)

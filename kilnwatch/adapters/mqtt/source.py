@@ -10,8 +10,8 @@ from threading import Event
 from kilnwatch.adapters.mqtt.receiver import Receiver
 from kilnwatch.adapters.mqtt.session import Arrival, LinkError, Login, Session, connected
 from kilnwatch.adapters.mqtt.topics import fewest
-from kilnwatch.config.mqtt import MqttDevice
-from kilnwatch.config.pushed import mqtt_devices, shared_devices
+from kilnwatch.config.devices.mqtt import MqttDevice
+from kilnwatch.config.lookups.devices import mqtt_devices, shared_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.text import Text

@@ -12,7 +12,7 @@ from kilnwatch.adapters.mqtt.suggestions import suggestions
 from kilnwatch.adapters.mqtt.topics import fewest
 from kilnwatch.adapters.sent import UnreadableError
 from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
-from kilnwatch.config.mqtt import MqttDevice
+from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

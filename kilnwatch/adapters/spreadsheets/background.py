@@ -10,7 +10,7 @@ from typing import IO
 from kilnwatch.adapters.spreadsheets.opening import open_sheets
 from kilnwatch.adapters.spreadsheets.sheet import Place, Sheet, folded, plain, row_of
 from kilnwatch.adapters.spreadsheets.writing import Datum, cell
-from kilnwatch.config.life_cycle_data import DATASETS, FOOTPRINT, Dataset, Quantity
+from kilnwatch.config.standards.life_cycle_factors import DATASETS, FOOTPRINT, Dataset, Quantity
 from kilnwatch.model import units
 from kilnwatch.model.causes import file_cause
 from kilnwatch.model.errors import InputError

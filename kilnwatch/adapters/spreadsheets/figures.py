@@ -13,7 +13,7 @@ from kilnwatch.adapters.spreadsheets.flags import Flags
 from kilnwatch.adapters.spreadsheets.options import DecimalMark
 from kilnwatch.adapters.spreadsheets.sheet import CellError, Figure, Sheet, folded, plain
 from kilnwatch.adapters.spreadsheets.workbooks import UNCALCULATED
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model import units
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Floats, Kind, Quality

@@ -13,7 +13,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from kilnwatch.adapters.spreadsheets.layout import ENTRY_SHEET, SEARCHED_ROWS
 from kilnwatch.adapters.spreadsheets.writing import Datum, cell
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Kind

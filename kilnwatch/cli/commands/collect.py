@@ -9,7 +9,7 @@ from kilnwatch.cli.collecting import collecting, tune_process
 from kilnwatch.cli.options import with_site
 from kilnwatch.cli.services import log_to_terminal, stop_signals
 from kilnwatch.collector.opening import Opening
-from kilnwatch.config.pushed import shared_devices
+from kilnwatch.config.lookups.devices import shared_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

@@ -6,8 +6,8 @@ import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.screen import SIMULATED, Cell, Screen, print_json
-from kilnwatch.config.outlets import pollutant_name
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary
 from kilnwatch.evaluator.history import History, open_history
 from kilnwatch.model.ranges import show, show_range, show_share

@@ -7,8 +7,8 @@ import click
 
 from kilnwatch.cli.app import LANGUAGE
 from kilnwatch.cli.screen import Screen
-from kilnwatch.config.catalogue import find_standard, load_pack
-from kilnwatch.config.starter import product_id, starter
+from kilnwatch.config.standards.catalogue import find_standard, load_pack
+from kilnwatch.config.starter.site_file import product_id, starter
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text
 

@@ -9,11 +9,12 @@ from kilnwatch.adapters.spreadsheets.background import Wanted, write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.screen import SIMULATED, Screen, print_json
-from kilnwatch.config.documents import missing_attachments, missing_particulars
-from kilnwatch.config.life_cycle import flow_name, flow_unit, life_cycle_points
-from kilnwatch.config.life_cycle_checks import substance_unit
-from kilnwatch.config.life_cycle_data import DATASETS
+from kilnwatch.config.checks.life_cycle import substance_unit
+from kilnwatch.config.lookups.life_cycle import flow_name, flow_unit, life_cycle_points
+from kilnwatch.config.lookups.products import missing_attachments
+from kilnwatch.config.sections.documents import missing_particulars
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.life_cycle_factors import DATASETS
 from kilnwatch.evaluator.assessment.dossier import days
 from kilnwatch.evaluator.history import open_history
 from kilnwatch.evaluator.life_cycle.outcomes import LifeCycle

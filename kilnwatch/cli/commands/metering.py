@@ -4,8 +4,8 @@ import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.screen import SIMULATED, Screen, print_json
-from kilnwatch.config.metering_rules import STANDARDS
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.metering.rules import STANDARDS
 from kilnwatch.evaluator.history import open_history
 from kilnwatch.evaluator.metering import judge, points_read
 from kilnwatch.model.text import NOTHING, Text

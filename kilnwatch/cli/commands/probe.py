@@ -9,8 +9,9 @@ from kilnwatch.adapters.probing import ORDERS, Interpretations, Probe, ProbedPoi
 from kilnwatch.cli import listening
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.screen import Cell, Screen, print_json
-from kilnwatch.config.polled import PolledDevice, warnings
-from kilnwatch.config.registers import Table
+from kilnwatch.config.checks.polled import warnings
+from kilnwatch.config.devices.polled import PolledDevice
+from kilnwatch.config.devices.registers import Table
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.quantities import printed_unit

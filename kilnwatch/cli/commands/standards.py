@@ -8,11 +8,11 @@ import click
 from kilnwatch.cli.app import LANGUAGE, SITE_FILE
 from kilnwatch.cli.options import json_option
 from kilnwatch.cli.screen import Screen, print_json
-from kilnwatch.config.catalogue import Standard, find_standard, load_pack, standards
 from kilnwatch.config.fields import Section
 from kilnwatch.config.loading import load_site
-from kilnwatch.config.packs import Band, Conditions, Indicator, LimitRow, Pack
-from kilnwatch.config.starter import takes
+from kilnwatch.config.standards.catalogue import Standard, find_standard, load_pack, standards
+from kilnwatch.config.standards.packs import Band, Conditions, Indicator, LimitRow, Pack
+from kilnwatch.config.starter.site_file import takes
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.judgement import Limit
 from kilnwatch.model.quantities import printed_unit

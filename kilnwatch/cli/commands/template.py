@@ -8,8 +8,8 @@ from kilnwatch.adapters.spreadsheets.template import write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import with_site
 from kilnwatch.cli.screen import Screen
-from kilnwatch.config.life_cycle import life_cycle_points
-from kilnwatch.config.products import points_used
+from kilnwatch.config.lookups.life_cycle import life_cycle_points
+from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

@@ -4,7 +4,6 @@ import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.screen import SIMULATED, Screen, print_json
-from kilnwatch.config import bindings
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.history import History, open_history
 from kilnwatch.evaluator.inputs import standard_coal
@@ -39,7 +38,7 @@ def _print(history: History, name: str, period: Period) -> None:
     totals = {own: history.total(name, period)}
     if point.is_rate:
         totals[Text("Integral", "累计量")] = history.quantity(name, period)
-    if point.has_coal_factor and bindings.is_summed(point):
+    if point.has_coal_factor and point.is_summed:
         totals[Text("Standard coal", "折标准煤")] = standard_coal(history, name, period)
     screen.line(f"{point.name} ({name})" if point.name else name, f" · {history.calendar.label(period)}", style="bold")
     if history.is_simulated([name], period):

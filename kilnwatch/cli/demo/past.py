@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from kilnwatch.cli.demo.declaring import WHO
 from kilnwatch.collector.admitting import Source
 from kilnwatch.collector.entering import enter_series
-from kilnwatch.config.catalogue import Subject
+from kilnwatch.config.standards.catalogue import Subject
 from kilnwatch.evaluator.filing import Attachment, Filing, file_document
 from kilnwatch.model.evidence import LIFE_CYCLE_REPORT, EvidenceKind
 from kilnwatch.model.readings import Kind, OriginKind, Series

@@ -10,9 +10,10 @@ from kilnwatch.cli.running import running
 from kilnwatch.cli.screen import SIMULATED, Screen
 from kilnwatch.cli.simulating import simulating
 from kilnwatch.cli.verdicts import print_indicators
-from kilnwatch.config.catalogue import Standard
 from kilnwatch.config.loading import load_site
-from kilnwatch.config.site import Identity, Site
+from kilnwatch.config.sections.identity import Identity
+from kilnwatch.config.site import Site
+from kilnwatch.config.standards.catalogue import Standard
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.history import open_history
 from kilnwatch.evaluator.refresh import refresh

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from kilnwatch.config.hj212 import Hj212Device
+from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts import recording
 from kilnwatch.evaluator.jobs import Turn

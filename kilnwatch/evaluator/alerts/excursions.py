@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from kilnwatch.config.alerts import Threshold
+from kilnwatch.config.sections.alerts import Threshold
 from kilnwatch.evaluator.alerts import episodes
 from kilnwatch.evaluator.alerts.episodes import Change, News
 from kilnwatch.model.alerts import Alert, Finding, Occurrence

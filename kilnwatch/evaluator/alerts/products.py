@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from kilnwatch.config import bindings
-from kilnwatch.config.packs import Indicator
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.packs import Indicator
 from kilnwatch.evaluator.alerts import wording
 from kilnwatch.evaluator.alerts.episodes import Record
 from kilnwatch.evaluator.alerts.expiry import expiry
@@ -114,7 +113,7 @@ def discharge_trails(site: Site, now: Millis) -> Iterator[Trail]:
     dry = Text("A whole day has passed with none.", "已有一整天没有排放。")
     for product in site.products:
         for name in zero_inputs(site, product, now):
-            points = [point for text in site.binding(product, name).values for point in bindings.points_in(site, text)]
+            points = site.points_in(*site.binding(product, name).values)
             if points:
                 spec = site.standard(product).inputs[name]
                 topic, where = Topic(AlertKind.DISCHARGE, f"{product}/{name}"), _product_name(site, product) + spec.name

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kilnwatch.config.products import emission_limits
+from kilnwatch.config.lookups.products import emission_limits
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts import wording
 from kilnwatch.evaluator.alerts.episodes import Record

@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
-from kilnwatch.config.outlets import pollutant_name
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.alerts.episodes import Change, News
 from kilnwatch.model.alerts import Alert, AlertKind, Message, Occurrence, Severity
 from kilnwatch.model.ranges import show

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 
-from kilnwatch.config.catalogue import Standard
-from kilnwatch.config.packs import Indicator
-from kilnwatch.config.terms import Limits, Terms, unset
+from kilnwatch.config.standards.catalogue import Standard
+from kilnwatch.config.standards.packs import Indicator
+from kilnwatch.config.standards.terms import Limits, Terms, unset
 from kilnwatch.model import arithmetic, formula, units
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.quantities import quantity

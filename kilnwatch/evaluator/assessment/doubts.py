@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from kilnwatch.config.products import emission_limits
+from kilnwatch.config.lookups.products import emission_limits
 from kilnwatch.evaluator.assessment.dossier import Dossier, cite
 from kilnwatch.evaluator.emissions.hours import Doubt, DoubtfulHour, PollutantHours, finished, pollutant_hours
 from kilnwatch.evaluator.history import History

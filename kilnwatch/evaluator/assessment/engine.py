@@ -1,9 +1,9 @@
 """Assesses one product over one period."""
 
-from kilnwatch.config.life_cycle import life_cycle_points
-from kilnwatch.config.products import points_used
+from kilnwatch.config.lookups.life_cycle import life_cycle_points
+from kilnwatch.config.lookups.outside_figures import sourced_figures
+from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.site import Site
-from kilnwatch.config.sourced import sourced_figures
 from kilnwatch.evaluator import metering
 from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
 from kilnwatch.evaluator.assessment.indicators import indicator_outcome

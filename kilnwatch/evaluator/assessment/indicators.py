@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from kilnwatch.config.outlets import usual_id
-from kilnwatch.config.packs import Indicator
+from kilnwatch.config.standards.packs import Indicator
+from kilnwatch.config.standards.pollutants import usual_id
 from kilnwatch.evaluator.assessment.computing import Calculation
 from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
 from kilnwatch.evaluator.assessment.headroom import headroom

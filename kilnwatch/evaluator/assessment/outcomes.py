@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from kilnwatch.config.catalogue import LIFE_CYCLE_NAME, Standard
-from kilnwatch.config.packs import Indicator, Input, Requirement
+from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME, Standard
+from kilnwatch.config.standards.packs import Indicator, Input, Requirement
 from kilnwatch.evaluator.emissions.hours import DoubtfulHour, Exceedance
 from kilnwatch.evaluator.emissions.summary import LabResult
 from kilnwatch.evaluator.inputs import Term

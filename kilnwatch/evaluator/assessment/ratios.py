@@ -5,7 +5,6 @@ from functools import reduce
 from itertools import zip_longest
 from operator import add
 
-from kilnwatch.config import bindings
 from kilnwatch.evaluator.assessment.computing import Calculation
 from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
 from kilnwatch.evaluator.assessment.outcomes import Figure, InputOutcome
@@ -26,7 +25,7 @@ def running_window(history: History, product: str, inputs: list[str], period: Pe
     site, passed = history.site, so_far(history, period)
     current = [list(site.binding(product, name).over(passed, site.calendar))[-1] for name in inputs]
     changed = max(part.start for part, _ in current)
-    points = [point for _, text in current if text for point in bindings.points_in(site, text)]
+    points = [point for _, text in current if text for point in site.points_in(text)]
     found = window(history, points, Period(changed, period.end))
     if changed == period.start:
         return found

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from kilnwatch.config.outlets import pollutant_name
-from kilnwatch.config.packs import IncidentRule
+from kilnwatch.config.standards.packs import IncidentRule
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator import metering
 from kilnwatch.evaluator.assessment.dossier import Dossier, days, so_far
 from kilnwatch.evaluator.assessment.outcomes import COLON, Paperwork, RequirementOutcome, Stack

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from kilnwatch.config.outlets import CONCENTRATION, pollutant_name
+from kilnwatch.config.standards.pollutants import CONCENTRATION, pollutant_name
 from kilnwatch.evaluator.assessment import doubts
 from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
 from kilnwatch.evaluator.assessment.outcomes import COLON, Stack

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kilnwatch.config.outlets import CONCENTRATION, MOLAR_MASSES, Basis, Outlet, State
+from kilnwatch.config.sections.outlets import Basis, Outlet, State
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.pollutants import CONCENTRATION, MOLAR_MASSES
 from kilnwatch.model import units
 from kilnwatch.model.readings import Floats
 

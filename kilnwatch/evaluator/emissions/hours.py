@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from kilnwatch.config.outlets import Outlet
+from kilnwatch.config.sections.outlets import Outlet
 from kilnwatch.evaluator.emissions.gas import Gas
 from kilnwatch.evaluator.gauges import with_long_readings
 from kilnwatch.evaluator.history import History

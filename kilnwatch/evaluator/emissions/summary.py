@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kilnwatch.config.outlets import CONCENTRATION
+from kilnwatch.config.standards.pollutants import CONCENTRATION
 from kilnwatch.evaluator.emissions.hours import DoubtfulHour, Exceedance, PollutantHours, finished, pollutant_hours
 from kilnwatch.evaluator.emissions.mass import Mass, YearlyCap, emitted_mass, yearly_cap
 from kilnwatch.evaluator.history import History

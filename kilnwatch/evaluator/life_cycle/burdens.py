@@ -4,12 +4,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from kilnwatch.config.life_cycle import AFTER_THE_GATE, MATERIALS, WATER_DENSITY, Study, conversion, flow_points
-from kilnwatch.config.life_cycle_checks import substance_unit
-from kilnwatch.config.life_cycle_data import FOOTPRINT, Dataset
-from kilnwatch.config.outlets import pollutant_name
-from kilnwatch.config.packs import ImpactCategory, LifeCycleRules, Stage
+from kilnwatch.config.checks.life_cycle import substance_unit
+from kilnwatch.config.sections.life_cycle import (
+    AFTER_THE_GATE,
+    MATERIALS,
+    WATER_DENSITY,
+    Study,
+    conversion,
+    flow_points,
+)
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.life_cycle_factors import FOOTPRINT, Dataset
+from kilnwatch.config.standards.packs import ImpactCategory, LifeCycleRules, Stage
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.life_cycle.outcomes import (
     ZERO,
     Burden,

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from kilnwatch.config import bindings
-from kilnwatch.config.life_cycle import AFTER_THE_GATE, MATERIALS, Study, metered_points
-from kilnwatch.config.life_cycle_data import FOOTPRINT
-from kilnwatch.config.packs import STAGE_NAMES, LifeCycleRules, Stage
+from kilnwatch.config.lookups.life_cycle import metered_points
+from kilnwatch.config.sections.life_cycle import AFTER_THE_GATE, MATERIALS, Study
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.life_cycle_factors import FOOTPRINT
+from kilnwatch.config.standards.packs import STAGE_NAMES, LifeCycleRules, Stage
 from kilnwatch.evaluator.assessment.dossier import days
 from kilnwatch.evaluator.assessment.outcomes import COLON
 from kilnwatch.evaluator.life_cycle.cut_offs import mass_of
@@ -98,7 +98,7 @@ def _boundary_gaps(found: LifeCycle) -> Iterator[Text]:
 
 def _unread_meters(site: Site, found: LifeCycle) -> Text:
     texts = (text for binding in site.products[found.product].inputs.values() for text in binding.values)
-    bound = dict.fromkeys(point for text in texts for point in bindings.points_in(site, text))
+    bound = site.points_in(*texts)
     read = metered_points(site, found.study)
     unread = (Text.same(each) for each in bound if site.points[each].has_coal_factor and each not in read)
     return _listed(

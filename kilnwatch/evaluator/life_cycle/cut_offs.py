@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from kilnwatch.config import packs
-from kilnwatch.config.life_cycle import AFTER_THE_GATE, MATERIALS, FlowKind, conversion
+from kilnwatch.config.sections.life_cycle import AFTER_THE_GATE, MATERIALS, FlowKind, conversion
+from kilnwatch.config.standards import packs
 from kilnwatch.evaluator.life_cycle.burdens import Method
 from kilnwatch.evaluator.life_cycle.outcomes import Burden, CutOff, Entry, summed, times
 from kilnwatch.model.judgement import Judgement

@@ -8,9 +8,9 @@ from operator import add
 from pathlib import Path
 from typing import Literal
 
-from kilnwatch.config.life_cycle import Flow, Rule, Study
-from kilnwatch.config.life_cycle_data import Dataset
-from kilnwatch.config.packs import ImpactCategory, LifeCycleRules, Stage
+from kilnwatch.config.sections.life_cycle import Flow, Rule, Study
+from kilnwatch.config.standards.life_cycle_factors import Dataset
+from kilnwatch.config.standards.packs import ImpactCategory, LifeCycleRules, Stage
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import UNKNOWN, Range
 from kilnwatch.model.text import NOTHING, Text

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from kilnwatch.config.life_cycle import Flow, Output, Rule, Study, flow_name, flow_points, flow_unit, metered_points
-from kilnwatch.config.packs import LifeCycleRules
+from kilnwatch.config.lookups.formula_words import over_points
+from kilnwatch.config.lookups.life_cycle import flow_name, flow_unit, metered_points
+from kilnwatch.config.sections.life_cycle import Flow, Output, Rule, Study, flow_points
+from kilnwatch.config.standards.packs import LifeCycleRules
 from kilnwatch.evaluator.assessment.dossier import so_far
-from kilnwatch.evaluator.formula_words import over_points
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.inputs import input_total, window
 from kilnwatch.evaluator.life_cycle.outcomes import Allocation, Entry, Share, divided, summed

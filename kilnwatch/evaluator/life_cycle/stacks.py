@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kilnwatch.config.life_cycle import Flow, Study, outlets_counted
-from kilnwatch.config.outlets import pollutant_name
+from kilnwatch.config.lookups.life_cycle import outlets_counted
+from kilnwatch.config.sections.life_cycle import Flow, Study
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.emissions.gas import Gas
 from kilnwatch.evaluator.emissions.hours import by_hour, finished, source_off
 from kilnwatch.evaluator.emissions.mass import emitted_mass

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 from kilnwatch.adapters.spreadsheets.background import read_datasets
-from kilnwatch.config import bindings
-from kilnwatch.config.life_cycle import RULE_KEYS, Study
-from kilnwatch.config.life_cycle_data import DATASETS
-from kilnwatch.config.packs import STAGE_NAMES
+from kilnwatch.config.sections.life_cycle import RULE_KEYS, Study
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.life_cycle_factors import DATASETS
+from kilnwatch.config.standards.packs import STAGE_NAMES
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.life_cycle import checks
 from kilnwatch.evaluator.life_cycle.burdens import Method
@@ -54,7 +53,7 @@ def assess_life_cycle(history: History, product: str, period: Period) -> LifeCyc
         for each in method.impacts(burdens)
     )
     drawn_on = (*counted, *(burden for _, burden in screened))
-    made = [point for text in study.output.values for point in bindings.points_in(site, text)]
+    made = site.points_in(*study.output.values)
     inside = {*rules.stages, *(each.stage for each in burdens), *(each.stage for each in entries)}
     found = LifeCycle(
         product=product,

@@ -7,9 +7,9 @@ from functools import reduce
 from math import inf
 from operator import add
 
-from kilnwatch.config.metering import Place
-from kilnwatch.config.metering_rules import Medium, conversion
+from kilnwatch.config.sections.metering import Place
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.metering.rules import Medium, conversion
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.inputs import window
 from kilnwatch.evaluator.metering.calibration import in_service

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from kilnwatch.config.metering import Instrument
+from kilnwatch.config.sections.metering import Instrument
 from kilnwatch.config.site import Site
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.time import Calendar, Every, Millis, Period

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from kilnwatch.config.metering import Place
-from kilnwatch.config.metering_rules import LEVELS, MEDIA, Level, Medium, Rule, StandardId, metering_standard
+from kilnwatch.config.sections.metering import Place
+from kilnwatch.config.standards.metering.rules import LEVELS, MEDIA, Level, Medium, Rule, StandardId, metering_standard
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.metering.balance import compare, places_in
 from kilnwatch.model.ranges import Range, Verdict, above, show, show_range

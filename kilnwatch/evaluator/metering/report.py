@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from kilnwatch.config.metering_rules import MEDIA, STANDARDS, StandardId, metering_standard
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.metering.rules import MEDIA, STANDARDS, StandardId, metering_standard
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.metering.balance import Balance, State, balances, places_in
 from kilnwatch.evaluator.metering.calibration import Calibration, calibrations

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from kilnwatch.config.documents import IN_THE_INVENTORY
+from kilnwatch.config.sections.documents import IN_THE_INVENTORY
 from kilnwatch.model.evidence import Evidence
 from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
 from kilnwatch.reports.assessment_words import subject_names

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from kilnwatch.config.packs import ATTRIBUTE_NAMES, STAGE_NAMES
+from kilnwatch.config.lookups.formula_words import over_points
+from kilnwatch.config.standards.packs import ATTRIBUTE_NAMES, STAGE_NAMES
 from kilnwatch.evaluator.assessment import outcomes
 from kilnwatch.evaluator.assessment.dossier import cite
 from kilnwatch.evaluator.assessment.outcomes import COLON, IndicatorOutcome, InputOutcome, Paperwork
-from kilnwatch.evaluator.formula_words import over_points
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.text import NEWLINE, NOTHING, Text, join

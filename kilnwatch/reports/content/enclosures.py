@@ -7,7 +7,7 @@ from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
 
-from kilnwatch.config.documents import AttachmentKind
+from kilnwatch.config.sections.documents import AttachmentKind
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.assessment.outcomes import Assessment
 from kilnwatch.model.errors import InputError

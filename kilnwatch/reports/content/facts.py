@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from kilnwatch.config.documents import ProductDetails
+from kilnwatch.config.sections.documents import ProductDetails
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator import metering
 from kilnwatch.evaluator.assessment.dossier import Dossier, days, so_far

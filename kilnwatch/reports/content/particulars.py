@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from kilnwatch import __version__
-from kilnwatch.config.documents import missing_attachments, missing_particulars
+from kilnwatch.config.lookups.products import missing_attachments
+from kilnwatch.config.sections.documents import missing_particulars
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import show
 from kilnwatch.model.text import COMMA, NOTHING, Text, join

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from kilnwatch.config.outlets import pollutant_name
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.assessment.dossier import cite
 from kilnwatch.evaluator.emissions.summary import Online, PollutantSummary
 from kilnwatch.model.ranges import show, show_range, show_share

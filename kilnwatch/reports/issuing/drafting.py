@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from kilnwatch import __version__
-from kilnwatch.config.documents import missing_particulars
-from kilnwatch.config.products import points_used
+from kilnwatch.config.lookups.products import points_used
+from kilnwatch.config.sections.documents import missing_particulars
 from kilnwatch.evaluator.assessment.engine import points_read
 from kilnwatch.evaluator.history import History
 from kilnwatch.model.ranges import Verdict

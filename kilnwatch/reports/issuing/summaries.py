@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 
-from kilnwatch.config.products import points_used
+from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts import desk
 from kilnwatch.evaluator.history import open_history

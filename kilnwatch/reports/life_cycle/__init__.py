@@ -1,6 +1,6 @@
 """A life-cycle assessment as chapters and annexes of a report, and as JSON."""
 
-from kilnwatch.config.life_cycle import life_cycle_points
+from kilnwatch.config.lookups.life_cycle import life_cycle_points
 from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.life_cycle.study import assess_life_cycle
 from kilnwatch.model.time import Period

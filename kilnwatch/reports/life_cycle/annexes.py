@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from kilnwatch.config.life_cycle_data import FOOTPRINT, Dataset
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.life_cycle_factors import FOOTPRINT, Dataset
 from kilnwatch.evaluator.assessment.dossier import days
 from kilnwatch.evaluator.life_cycle.outcomes import LifeCycle
 from kilnwatch.model.ranges import show, show_share

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from kilnwatch.config.life_cycle_data import Dataset
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.life_cycle_factors import Dataset
 from kilnwatch.evaluator.life_cycle.outcomes import Check, Entry, Impact, LifeCycle
 from kilnwatch.evaluator.life_cycle_condition import judge_life_cycle
 from kilnwatch.model.text import Language, Text

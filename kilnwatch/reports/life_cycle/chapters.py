@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from math import inf
 
 from kilnwatch import __version__
-from kilnwatch.config.life_cycle import AFTER_THE_GATE, MATERIALS
-from kilnwatch.config.packs import STAGE_NAMES, Stage
+from kilnwatch.config.sections.life_cycle import AFTER_THE_GATE, MATERIALS
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.packs import STAGE_NAMES, Stage
 from kilnwatch.evaluator.assessment.dossier import days
 from kilnwatch.evaluator.assessment.outcomes import COLON
 from kilnwatch.evaluator.life_cycle.cut_offs import mass_of

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from kilnwatch.config.life_cycle import RULE_KEYS
-from kilnwatch.config.packs import STAGE_NAMES, Stage
+from kilnwatch.config.sections.life_cycle import RULE_KEYS
+from kilnwatch.config.standards.packs import STAGE_NAMES, Stage
 from kilnwatch.evaluator.life_cycle.outcomes import (
     HOT_SHARE,
     VARIATION,

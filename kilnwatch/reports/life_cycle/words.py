@@ -2,7 +2,7 @@
 
 from math import inf
 
-from kilnwatch.config.life_cycle import FlowKind, Rule
+from kilnwatch.config.sections.life_cycle import FlowKind, Rule
 from kilnwatch.evaluator.life_cycle.outcomes import Group, LifeCycle, Topic
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.ranges import Range, show

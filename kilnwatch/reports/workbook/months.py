@@ -5,8 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
-from kilnwatch.config import bindings
-from kilnwatch.config.outlets import CONCENTRATION, pollutant_name
+from kilnwatch.config.standards.pollutants import CONCENTRATION, pollutant_name
 from kilnwatch.evaluator.assessment.dossier import Dossier
 from kilnwatch.evaluator.assessment.outcomes import Stack
 from kilnwatch.evaluator.emissions.hours import finished, pollutant_hours
@@ -60,7 +59,7 @@ class Months:
         """The cell that holds a point's part in an input."""
         key = (term.name, term.period, term.total.unit)
         if key not in self._written:
-            summed = bindings.is_summed(self._history.site.points[term.name.name])
+            summed = self._history.site.points[term.name.name].is_summed
             self._written[key] = self._sum(term) if summed else self._mean(term)
         return self._written[key]
 

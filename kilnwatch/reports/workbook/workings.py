@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from kilnwatch.config.outlets import CONCENTRATION
-from kilnwatch.config.packs import Indicator
+from kilnwatch.config.standards.packs import Indicator
+from kilnwatch.config.standards.pollutants import CONCENTRATION
 from kilnwatch.evaluator.assessment.dossier import cite
 from kilnwatch.evaluator.assessment.outcomes import Figure, InputOutcome
 from kilnwatch.evaluator.inputs import Term

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from kilnwatch.config.catalogue import Standard, find_standard, standards
-from kilnwatch.config.metering_starter import suggested_rules
+from kilnwatch.config.standards.catalogue import Standard, find_standard, standards
+from kilnwatch.config.starter.metering import suggested_rules
 from kilnwatch.config.toml import read_toml
 from kilnwatch.model.text import Language, Text
 from kilnwatch.simulators.ports import free_port

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from kilnwatch.adapters import bcd, cjt188, dlt645
-from kilnwatch.config.points import Point
-from kilnwatch.config.polled import ModbusDevice
-from kilnwatch.config.registers import Item
+from kilnwatch.config.devices.polled import ModbusDevice
+from kilnwatch.config.devices.registers import Item
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Kind, Quality, Reading
 from kilnwatch.simulators.instruments.instrument import Burst, Instrument
 

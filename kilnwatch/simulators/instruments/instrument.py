@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kilnwatch.config.points import Point
-from kilnwatch.config.polled import PolledDevice
+from kilnwatch.config.devices.polled import PolledDevice
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND, Clock

@@ -10,8 +10,8 @@ from pymodbus.pdu.utils import pack_bitstring
 from kilnwatch.adapters.modbus.frames import EXCEPTION, FRAMERS, FRAMINGS, REQUESTS, Framing
 from kilnwatch.adapters.modbus.planning import Span, span_of
 from kilnwatch.adapters.modbus.values import GRAVEST_FIRST
-from kilnwatch.config.polled import ModbusDevice
-from kilnwatch.config.registers import BIT_TABLES, Cell, Status, Table
+from kilnwatch.config.devices.polled import ModbusDevice
+from kilnwatch.config.devices.registers import BIT_TABLES, Cell, Status, Table
 from kilnwatch.model.readings import Quality
 from kilnwatch.simulators.instruments import registers
 from kilnwatch.simulators.instruments.instrument import Burst, Instrument

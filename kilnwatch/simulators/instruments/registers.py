@@ -6,8 +6,8 @@ from math import copysign, floor, inf, nan, prod
 
 from kilnwatch.adapters.modbus import values
 from kilnwatch.adapters.modbus.values import Raw, decimal
-from kilnwatch.config.points import Point
-from kilnwatch.config.registers import BIT_TABLES, Cell, Factor, Part, Register, Status
+from kilnwatch.config.devices.registers import BIT_TABLES, Cell, Factor, Part, Register, Status
+from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Kind, Quality
 
 _LARGEST_FLOAT32 = 3.4028234e38

@@ -7,8 +7,19 @@ from pathlib import Path
 
 from pydantic import Field
 
-from kilnwatch.config.fields import Duration, Finding, Id, Interval, NotNegative, Number, Positive, Section, Setting
-from kilnwatch.config.points import unknown_point
+from kilnwatch.config.fields import (
+    POINT,
+    Duration,
+    Finding,
+    Id,
+    Interval,
+    NotNegative,
+    Number,
+    Positive,
+    Section,
+    Setting,
+    unknown,
+)
 from kilnwatch.config.site import Site
 from kilnwatch.config.toml import read_toml, refusal, validate
 from kilnwatch.model.readings import Kind
@@ -71,8 +82,8 @@ def _errors(description: Description, site: Site) -> Iterator[Finding]:
             yield Finding(f"campaigns.{name}.lasts", Text("cannot be longer than every.", "不得长于 every。"))
     for name, behaviour in description.points.items():
         key = f"points.{name}"
-        if unknown := [each for each in (name, *behaviour.of) if each not in site.points]:
-            yield from (unknown_point(site, key, each) for each in unknown)
+        if absent := [each for each in (name, *behaviour.of) if each not in site.points]:
+            yield from (Finding(key, unknown(POINT, each, site.points)) for each in absent)
             continue
         has_flow, has_level = bool(behaviour.per_day or behaviour.of), bool(behaviour.level)
         if flows(site, name) and (has_level or not has_flow):

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from kilnwatch.config.metering_rules import conversion
-from kilnwatch.config.outlets import CONCENTRATION, MOLAR_MASSES, Outlet
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.outlets import Outlet
+from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.metering.rules import conversion
+from kilnwatch.config.standards.pollutants import CONCENTRATION, MOLAR_MASSES
 from kilnwatch.model import formula, units
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.readings import Kind

@@ -9,8 +9,8 @@ from threading import Event
 from typing import Any
 
 from kilnwatch.adapters.mqtt.session import LinkError, Login, Session, connected
-from kilnwatch.config.mqtt import Message, MqttDevice
-from kilnwatch.config.points import Point
+from kilnwatch.config.devices.mqtt import Message, MqttDevice
+from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import COUNTED, Kind, Quality, Reading

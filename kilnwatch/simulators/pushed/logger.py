@@ -12,8 +12,7 @@ from kilnwatch.adapters.hj212 import packets
 from kilnwatch.adapters.hj212.frames import Deframer, Frame, encode
 from kilnwatch.adapters.hj212.packets import Packet, data_time, request_number
 from kilnwatch.adapters.sent import UnreadableError, compact_time
-from kilnwatch.config.hj212 import Hj212Device
-from kilnwatch.config.pushed import dialled
+from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.site import Site
 from kilnwatch.model.time import DAY, HOUR, SECOND, Clock, Millis, Period
 from kilnwatch.simulators.plant import Plant
@@ -57,7 +56,7 @@ class Logger:
     def run(self, interval: Millis, stop: Event) -> None:
         while not stop.is_set():
             if self._plant.link_is_up(self._name, self._clock()):
-                address = dialled(self._device.listen)
+                address = self._device.listen.dialled
                 with suppress(OSError), socket.create_connection(address, _SOCKET_SECONDS) as link:
                     link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     self._converse(link, interval, stop)

@@ -6,9 +6,9 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from threading import Event, Thread
 
-from kilnwatch.config.fields import Address
-from kilnwatch.config.mqtt import MqttDevice
-from kilnwatch.config.pushed import dialled, hj212_devices, is_loopback, mqtt_devices
+from kilnwatch.config.devices.mqtt import MqttDevice
+from kilnwatch.config.fields import Address, is_loopback
+from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import SECOND, Clock, Millis, Period
@@ -33,9 +33,9 @@ def serve(
     """
     gateways, loggers = mqtt_devices(site), hj212_devices(site)
     for name, gateway in gateways.items():
-        _require_loopback(name, dialled(gateway.address) if gateway.embedded else gateway.address)
+        _require_loopback(name, gateway.address.dialled if gateway.embedded else gateway.address)
     for name, logger in loggers.items():
-        _require_loopback(name, dialled(logger.listen))
+        _require_loopback(name, logger.listen.dialled)
     senders: list[Gateway | Logger] = [
         *(Gateway(site, name, each, plant, clock, faults_of(name, "mqtt", faults)) for name, each in gateways.items()),
         *(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from kilnwatch.config.paths import JsonPath, Node
+from kilnwatch.config.devices.json_paths import JsonPath, Node
 
 Fill = Callable[[Any], Any]  # from what is in a place to what shall be
 

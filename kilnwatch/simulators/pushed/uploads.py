@@ -5,8 +5,8 @@ from statistics import fmean
 
 from kilnwatch.adapters.hj212.codes import FLAGS
 from kilnwatch.adapters.hj212.uploads import suffix_for, takes
-from kilnwatch.config.hj212 import Edition, Hj212Device, Resolution
-from kilnwatch.config.points import Point
+from kilnwatch.config.devices.hj212 import Edition, Hj212Device, Resolution
+from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.readings import COUNTED, Kind, Quality, Reading
 from kilnwatch.model.time import MINUTE, Period

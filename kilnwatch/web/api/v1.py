@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from kilnwatch.config.metering_rules import STANDARDS
+from kilnwatch.config.standards.metering.rules import STANDARDS
 from kilnwatch.evaluator import metering
 from kilnwatch.evaluator.alerts import desk
 from kilnwatch.evaluator.assessment import engine

@@ -16,7 +16,7 @@ from kilnwatch.collector import correcting
 from kilnwatch.collector.admitting import ConflictError, Source
 from kilnwatch.collector.entering import enter
 from kilnwatch.collector.importing import import_file
-from kilnwatch.config.points import Point
+from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.quantities import quantity

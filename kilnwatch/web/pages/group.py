@@ -5,8 +5,8 @@ from dataclasses import replace
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from kilnwatch.config.fields import is_loopback
 from kilnwatch.config.site import Site
-from kilnwatch.config.web import is_loopback
 from kilnwatch.web.board import FRESH_FOR, Board
 from kilnwatch.web.frame import frame_of
 from kilnwatch.web.rendering import still_page

@@ -5,7 +5,7 @@ from collections import defaultdict
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from kilnwatch.config.metering_rules import STANDARDS
+from kilnwatch.config.standards.metering.rules import STANDARDS
 from kilnwatch.evaluator.emissions.hours import finished
 from kilnwatch.evaluator.metering import judge, points_read
 from kilnwatch.model.alerts import AlertKind

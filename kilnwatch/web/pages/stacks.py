@@ -9,7 +9,7 @@ import numpy as np
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from kilnwatch.config.products import emission_limits
+from kilnwatch.config.lookups.products import emission_limits
 from kilnwatch.evaluator.emissions.hours import DoubtfulHour, Exceedance, PollutantHours, by_hour, pollutant_hours
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary
 from kilnwatch.evaluator.history import History

@@ -1,0 +1,1 @@
+"""What a loaded site implies across its sections."""

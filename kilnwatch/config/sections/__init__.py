@@ -1,0 +1,1 @@
+"""The tables of the site file. None knows the site as a whole."""

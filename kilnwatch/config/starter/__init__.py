@@ -1,0 +1,1 @@
+"""The site file that `kilnwatch init` writes."""
