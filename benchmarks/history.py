@@ -17,8 +17,8 @@ import numpy as np
 
 from kilnwatch.config.loading import load_site
 from kilnwatch.evaluator.assessment.engine import assess
-from kilnwatch.evaluator.history import open_history
-from kilnwatch.evaluator.refresh import refresh
+from kilnwatch.evaluator.rollups.refresh import refresh
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.readings import OriginKind, Reading, Series
 from kilnwatch.model.time import DAY, HOUR, MINUTE
 from kilnwatch.store import origins, readings

@@ -6,26 +6,26 @@ from pathlib import Path
 from typing import Any, Self
 
 from kilnwatch.adapters.spreadsheets.options import parse_options
-from kilnwatch.collector.admitting import ConflictError, Source
-from kilnwatch.collector.entering import enter
-from kilnwatch.collector.importing import import_file
-from kilnwatch.collector.stating import stated_readings
 from kilnwatch.config.loading import load_site
 from kilnwatch.evaluator.assessment import engine
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import OriginKind
 from kilnwatch.model.text import Language
 from kilnwatch.model.time import system_clock
-from kilnwatch.reports.assessment_json import assessment_json
-from kilnwatch.reports.figures import Json, outlet_json, point_json, points_totalled, reading_json
-from kilnwatch.reports.imports import admitted_json, import_json
-from kilnwatch.reports.issuing.issue import issue
-from kilnwatch.reports.issuing.listing import receipt_json, verifications_json
-from kilnwatch.reports.issuing.verify import declarations_in, verify
+from kilnwatch.records.api_entries import add_readings
+from kilnwatch.records.batches.storing import ConflictError, Source
+from kilnwatch.records.imports import import_file
+from kilnwatch.reports.issuing.issue import issue, receipt_json
+from kilnwatch.reports.issuing.verify import declarations_in, verifications_json, verify
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.store.readings import each_current
 from kilnwatch.store.store import Store
+from kilnwatch.views.assessment_json import assessment_json
+from kilnwatch.views.common_json import Json, reading_json
+from kilnwatch.views.emissions import outlet_json
+from kilnwatch.views.imports import batch_json, import_json
+from kilnwatch.views.totals import point_json, points_totalled
 
 __all__ = ["ConflictError", "InputError", "Kilnwatch", "StoreUnavailableError"]
 
@@ -59,7 +59,7 @@ class Kilnwatch:
     ) -> Json:
         """Stores all of them or none. Each has `point`, `time` and `value`, and may have `flag` and `span`."""
         origin = Source(OriginKind.API, source, by, system_clock(), replace_reason)
-        return admitted_json(enter(self._store, stated_readings(self._site, readings), origin, dry_run=dry_run))
+        return batch_json(add_readings(self._store, readings, origin, dry_run=dry_run))
 
     def import_file(
         self, file: AnyPath, *, by: str, replace_reason: str | None = None, dry_run: bool = False, **options: Any
@@ -67,8 +67,9 @@ class Kilnwatch:
         """`options` are those of `kilnwatch import`, such as `map={"合格产量": "output"}` or `date_order="day"`."""
         path = Path(file)
         source = Source.of_file(path, by, system_clock(), replace_reason)
-        imported = import_file(self._store, path, parse_options(**options), source, dry_run=dry_run)
-        return import_json(self._site, source.name, imported, dry_run)
+        return import_json(
+            self._site, import_file(self._store, path, parse_options(**options), source, dry_run=dry_run)
+        )
 
     def readings(self, point: str, period: str) -> list[Json]:
         """As they stand after corrections, oldest first."""

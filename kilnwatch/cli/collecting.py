@@ -16,7 +16,7 @@ from kilnwatch.collector.opening import Opening, remember
 from kilnwatch.collector.spool import Spool, spool_name
 from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.direct import DirectNotices
+from kilnwatch.evaluator.alerts.delivery.database_outage import OutageNotices
 from kilnwatch.model.delivery import Source
 from kilnwatch.model.time import Clock, Millis, Period
 from kilnwatch.store import health, readings
@@ -52,7 +52,7 @@ def collecting(site: Site, store: Store | Opening, clock: Clock, member: str = "
         if opening.opened:
             with suppress(StoreUnavailableError):
                 open_store()  # so that a logger's very first frame can show a gap
-        notices = stack.enter_context(DirectNotices(site, lambda: senders(site)))
+        notices = stack.enter_context(OutageNotices(site, lambda: senders(site)))
         yield stack.enter_context(Collector(site, open_store, spool, sources, clock, notices.tell))
 
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 from kilnwatch.cli.notifying import channel_warnings, senders
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.schedule import alert_jobs
-from kilnwatch.evaluator.jobs import Job
-from kilnwatch.evaluator.service import Evaluator
+from kilnwatch.evaluator.alerts.jobs import alert_jobs
+from kilnwatch.evaluator.jobs.job import Job
+from kilnwatch.evaluator.service.evaluator import Evaluator
 from kilnwatch.model.time import Clock, Millis
 from kilnwatch.reports.issuing.summaries import summary_jobs
 from kilnwatch.store.store import Store

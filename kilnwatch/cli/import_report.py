@@ -1,13 +1,13 @@
 """Shows what an import read, skipped and left unmapped."""
 
 from kilnwatch.cli.screen import Cell, Screen
-from kilnwatch.collector.admitting import Tally
-from kilnwatch.collector.importing import Imported
 from kilnwatch.config.site import Site
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.text import COMMA, Text, join
+from kilnwatch.records.batches.storing import Tally
+from kilnwatch.records.imports import Imported
 
 _HEADERS = (
     Text("Point", "测点"),
@@ -22,13 +22,16 @@ _HEADERS = (
 )
 
 
-def print_import(site: Site, file: str, imported: Imported, dry_run: bool) -> None:
-    screen, findings, admitted = Screen(site.language), imported.findings, imported.admitted
+def print_import(site: Site, imported: Imported) -> None:
+    screen, findings, stored = Screen(site.language), imported.findings, imported.stored
     form = join(map(Text.same, [findings.form, *findings.sheets]), COMMA)
     screen.line(
-        Text(f"{file} ({form.en}). Rows: {findings.rows:,}.", f"{file}（{form.zh}），共 {findings.rows:,} 行。")
+        Text(
+            f"{imported.file} ({form.en}). Rows: {findings.rows:,}.",
+            f"{imported.file}（{form.zh}），共 {findings.rows:,} 行。",
+        )
     )
-    screen.table(_HEADERS, (_row(site, imported, *each) for each in admitted.points.items()), right=range(4, 9))
+    screen.table(_HEADERS, (_row(site, imported, *each) for each in stored.points.items()), right=range(4, 9))
     if findings.skipped:
         counts = (why.label + Text(f" ({count:,})", f"（{count:,}）") for why, count in findings.skipped.items())
         screen.line(Text("Skipped: ", "已跳过："), join(counts, COMMA))
@@ -36,15 +39,15 @@ def print_import(site: Site, file: str, imported: Imported, dry_run: bool) -> No
         screen.line(Text("Not mapped to a point: ", "未对应测点："), join(map(Text.same, findings.unmapped), COMMA, 30))
     for note in imported.notes:
         screen.line(Text("Note: ", "注意："), note, style="yellow")
-    if dry_run:
+    if imported.dry_run:
         outcome = Text("Dry run: nothing was stored.", "试运行：未存入任何数据。")
-    elif admitted.batch is None:
+    elif stored.batch is None:
         outcome = Text("Every reading was already stored; nothing changed.", "所有读数均已存在，未作更改。")
     else:
-        undo = f"kilnwatch undo {admitted.batch} --reason"
+        undo = f"kilnwatch undo {stored.batch} --reason"
         outcome = Text(
-            f"Stored as batch {admitted.batch}. To take it back: {undo} TEXT",
-            f"已存为第 {admitted.batch} 批。如需撤销：{undo} 原因",
+            f"Stored as batch {stored.batch}. To take it back: {undo} TEXT",
+            f"已存为第 {stored.batch} 批。如需撤销：{undo} 原因",
         )
     screen.line(outcome)
 

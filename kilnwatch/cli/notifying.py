@@ -6,7 +6,7 @@ from kilnwatch.config.fields import Finding
 from kilnwatch.config.site import Site
 
 if TYPE_CHECKING:
-    from kilnwatch.evaluator.alerts.courier import Send
+    from kilnwatch.evaluator.alerts.delivery.send_and_retry import Send
 
 
 def senders(site: Site) -> dict[str, "Send"]:

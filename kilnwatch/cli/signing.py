@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from kilnwatch.cli.options import by_option, json_option, with_site
-from kilnwatch.collector.correcting import Signature
 from kilnwatch.model.time import system_clock
+from kilnwatch.records.corrections import Signature
 
 
 def signed(command: Callable[..., Any]) -> Callable[..., Any]:

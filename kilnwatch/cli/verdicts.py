@@ -4,9 +4,8 @@ from kilnwatch.cli.screen import Cell, Screen
 from kilnwatch.config.lookups import outside_figures
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME
-from kilnwatch.evaluator.assessment.dossier import cite, days
+from kilnwatch.evaluator.assessment.evidence_on_file import cite
 from kilnwatch.evaluator.assessment.outcomes import (
-    COLON,
     Assessment,
     IndicatorOutcome,
     InputOutcome,
@@ -17,9 +16,10 @@ from kilnwatch.model.evidence import LIFE_CYCLE_REPORT
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
-from kilnwatch.model.text import COMMA, NOTHING, Text, join
+from kilnwatch.model.text import COLON, COMMA, NOTHING, Text, join
 from kilnwatch.model.totals import Total
-from kilnwatch.reports import assessment_words as words
+from kilnwatch.views import assessment_words as words
+from kilnwatch.views.evidence import subject_words
 
 _MOST_LINES = 40
 _VALUE, _RANGE, _UNIT = Text("Value", "数值"), Text("Range", "范围"), Text("Unit", "单位")
@@ -235,8 +235,7 @@ def _explain_input(screen: Screen, site: Site, product: str, outcome: InputOutco
             [Text("Point", "测点"), Text("Period", "时段"), _VALUE, _RANGE, _UNIT, _COVERAGE], rows, right=(2, 3, 5)
         )
     lines = [
-        cite(each) + COLON + words.subject_words(each) + COMMA + days(each.period, calendar)
-        for each in outcome.constants
+        cite(each) + COLON + subject_words(each) + COMMA + calendar.dates(each.period) for each in outcome.constants
     ]
     screen.points([*lines, *dict.fromkeys(gap.describe(calendar) for gap in outcome.total.gaps)], _MOST_LINES)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from kilnwatch.model.text import NOTHING, Text
+from kilnwatch.model.text import COLON, NOTHING, Text
 from kilnwatch.model.time import Millis, Period
 
 
@@ -171,7 +171,7 @@ class Alert:
     @property
     def title(self) -> Text:
         kind, where = self.finding.topic.kind.label, self.finding.where
-        return kind + Text(": ", "：") + where if where else kind
+        return kind + COLON + where if where else kind
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,15 @@
-"""Units and amounts as a person reads them, the same in tables, notices, pages and documents."""
+"""Units, amounts and lengths of time as a person reads them, the same in tables, notices, pages and documents."""
 
 import re
 
+from kilnwatch.model.ranges import show
 from kilnwatch.model.text import Text
+from kilnwatch.model.time import DAY, HOUR, MINUTE, SECOND, Millis
 
 _POWER = re.compile(r"(?<=m)[23]\b")
 _COUNTED_IN = {"case": "重量箱", "piece": "件"}
+
+_SIZES = ((DAY, "d", "天"), (HOUR, "h", "小时"), (MINUTE, "min", "分钟"), (SECOND, "s", "秒"))
 
 
 def printed_unit(unit: str) -> Text:
@@ -17,3 +21,16 @@ def printed_unit(unit: str) -> Text:
 def quantity(figure: str, unit: str) -> Text:
     words = printed_unit(unit)
     return Text.same(figure) + (Text.same(" ") + words if words else words)
+
+
+def duration_words(span: Millis) -> Text:
+    for size, en, zh in ((DAY, "d", "天"), (HOUR, "h", "小时"), (MINUTE, "min", "分钟")):
+        if span >= 2 * size or span == size:
+            return Text(f"{show(span / size, digits=2)} {en}", f"{show(span / size, digits=2)} {zh}")
+    return Text(f"{show(span / SECOND, digits=2)} s", f"{show(span / SECOND, digits=2)} 秒")
+
+
+def roughly(length: Millis, sign: str = "") -> Text:
+    size, en, zh = next((each for each in _SIZES if abs(length) >= 2 * each[0]), _SIZES[-1])
+    figure = f"{round(length / size):{sign}d}"
+    return Text(f"{figure} {en}", f"{figure} {zh}")

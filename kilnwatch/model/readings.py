@@ -143,3 +143,9 @@ class Series:
         columns = (self.time.tolist(), self.value.tolist(), self.quality.tolist(), self.span.tolist())
         for time, value, quality, span in zip(*columns, strict=True):
             yield Reading(point, time, None if isnan(value) else value, Quality(quality), span)
+
+
+def states_quantity(value: Floats, quality: Ints) -> Bools:
+    """One flagged as stopped states that there was none, or little."""
+    states: Bools = ~np.isnan(value) & np.isin(quality, (*COUNTED, Quality.STOPPED))
+    return states

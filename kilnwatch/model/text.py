@@ -31,6 +31,9 @@ class Text:
 NOTHING = Text("", "")
 SEMICOLON = Text("; ", "；")
 COMMA = Text(", ", "、")
+COLON = Text(": ", "：")
+FULL_STOP = Text(".", "。")
+DASH = Text.same("—")
 NEWLINE = Text.same("\n")
 
 

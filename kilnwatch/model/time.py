@@ -11,6 +11,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.text import Text
 
 Millis = int
 Clock = Callable[[], Millis]
@@ -20,6 +21,7 @@ SECOND = 1000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+LONGEST_SPAN = 372 * DAY  # that one reading can stand for: twelve long months
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LENGTHS = {"d": DAY, "h": HOUR, "min": MINUTE, "s": SECOND, "ms": 1}
@@ -61,7 +63,7 @@ class Every:
     def parse(cls, text: str) -> "Every":
         months = re.fullmatch(r"\s*(\d{1,3})\s*mo\s*", text)
         every = cls(months=int(months[1])) if months else cls(length=parse_duration(text))
-        if not SECOND <= every.longest <= 372 * DAY:
+        if not SECOND <= every.longest <= LONGEST_SPAN:
             raise InputError(f'"{text}" must be from 1s to 12mo.', f'"{text}" 须在 1s 到 12mo 之间。')
         return every
 
@@ -127,6 +129,9 @@ class Calendar:
     def iso(self, time: Millis) -> str:
         return self.local(time).isoformat(timespec="milliseconds" if time % SECOND else "seconds")
 
+    def iso_or_none(self, time: Millis | None) -> str | None:
+        return None if time is None else self.iso(time)
+
     def show(self, time: Millis) -> str:
         return f"{self.local(time):%Y-%m-%d %H:%M}"
 
@@ -181,6 +186,11 @@ class Calendar:
             if self.around(period.start, grain) == period:
                 return name
         return f"{start:%Y-%m-%dT%H:%M}..{self.local(period.end):%Y-%m-%dT%H:%M}"
+
+    def dates(self, period: Period) -> Text:
+        """Its first and last day, as validity dates are written."""
+        first, last = (f"{self.local(time):%Y-%m-%d}" for time in (period.start, period.end - 1))
+        return Text.same(first) if first == last else Text(f"{first} to {last}", f"{first} 至 {last}")
 
     def period(self, text: str) -> Period:
         try:

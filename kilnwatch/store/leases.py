@@ -48,7 +48,7 @@ def loads(connection: Connection, work: str, now: Millis) -> dict[str, int]:
     return dict(connection.execute(query).all())
 
 
-class Register:
+class LeaseChanges:
     """Changes to leases. Each holds only if the row is still as it was seen, so none needs a site's lock."""
 
     def __init__(self, database: Database, connection: Connection) -> None:
@@ -74,10 +74,10 @@ class Register:
 
 
 @contextmanager
-def changing(database: Database, holder: str) -> Iterator[Register]:
+def changing(database: Database, holder: str) -> Iterator[LeaseChanges]:
     # No site has a negative key, so on a server one site's long import cannot make the others' leases lapse.
     with database.transaction(write=True, site=-(crc32(holder.encode()) >> 2) - 1) as connection:
         if database.file is None:
             # A process that froze here would keep its rows locked, and so keep its sites.
             connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {TERM:d}")
-        yield Register(database, connection)
+        yield LeaseChanges(database, connection)

@@ -8,10 +8,10 @@ from threading import Event, Lock, Thread
 from typing import Protocol, Self
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.devices import unheard
+from kilnwatch.evaluator.alerts.conditions.silent_devices import unheard
 from kilnwatch.evaluator.assessment import engine
-from kilnwatch.evaluator.history import open_history
-from kilnwatch.evaluator.lease import evaluator_of
+from kilnwatch.evaluator.jobs.lease import evaluator_of
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.alerts import Alert, Severity, State
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Text
@@ -19,7 +19,7 @@ from kilnwatch.model.time import MINUTE, SECOND, Clock, Millis, Period
 from kilnwatch.store import alerts, health, news
 from kilnwatch.store.database import Database, StoreUnavailableError
 from kilnwatch.store.store import Store
-from kilnwatch.web.pages.overview import Answer, answer_of
+from kilnwatch.views.headline import Headline, answer_of
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ class Assessed:
     verdict: Verdict
     provisional: bool
     simulated: bool
-    answer: Answer
+    answer: Headline
 
 
 @dataclass(frozen=True, slots=True)

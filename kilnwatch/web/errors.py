@@ -8,9 +8,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 
-from kilnwatch.collector.admitting import ConflictError
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text, join
+from kilnwatch.records.batches.storing import ConflictError
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.web.refusal import Refusal
 from kilnwatch.web.rendering import fragment, still_page

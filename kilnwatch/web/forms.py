@@ -18,6 +18,7 @@ from starlette.datastructures import FormData, UploadFile
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text, suggest
 from kilnwatch.model.time import Millis, Period
+from kilnwatch.records.corrections import Signature
 from kilnwatch.web.periods import plain_dates
 from kilnwatch.web.refusal import Refusal
 from kilnwatch.web.visit import Anyone, Operator, Visit
@@ -39,6 +40,9 @@ class Form:
     def who(self) -> str:
         """The user; while there are none, the name that was typed."""
         return self.visit.user.name if self.visit.user else self.needed("who", Text("Your name", "操作人"))
+
+    def signature(self) -> Signature:
+        return Signature(self.who, self.needed("reason", REASON), self.visit.now)
 
     def raw(self, name: str) -> str:
         value = self.fields.get(name, "")

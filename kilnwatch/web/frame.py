@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kilnwatch.evaluator.lease import evaluator_is_running
+from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.alerts import State
 from kilnwatch.store import alerts
 from kilnwatch.store.store import Store

@@ -9,7 +9,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from kilnwatch import __version__
 from kilnwatch.evaluator.assessment.outcomes import Assessment
-from kilnwatch.evaluator.lease import evaluator_is_running
+from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.alerts import Severity, State
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.time import SECOND

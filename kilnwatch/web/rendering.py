@@ -12,13 +12,13 @@ from starlette.responses import HTMLResponse, Response
 from kilnwatch import __version__
 from kilnwatch.config.lookups.formula_words import over_points
 from kilnwatch.config.standards.pollutants import pollutant_name
-from kilnwatch.model.quantities import printed_unit
+from kilnwatch.model.quantities import printed_unit, roughly
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import DAY
-from kilnwatch.reports import assessment_words
-from kilnwatch.reports.audit import in_words
-from kilnwatch.reports.devices import roughly
+from kilnwatch.views import assessment_words
+from kilnwatch.views.audit import in_words
+from kilnwatch.views.evidence import subject_names, validity_words
 from kilnwatch.web import charts
 from kilnwatch.web.frame import frame_of
 from kilnwatch.web.gauge import gauge_of
@@ -92,6 +92,8 @@ def _environment(language: Language) -> Environment:
         in_words=in_words,
         roughly=roughly,
         over_points=over_points,
+        subject_names=subject_names,
+        validity_words=validity_words,
         words=assessment_words,
         gauge_of=gauge_of,
         gap_words=lambda total, calendar: list(dict.fromkeys(gap.describe(calendar) for gap in total.gaps)),

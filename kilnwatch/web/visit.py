@@ -12,7 +12,7 @@ from fastapi import Depends, Request
 from starlette.responses import Response
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.history import History, open_history
+from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import SECOND, Calendar, Clock, Millis

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from kilnwatch.evaluator.alerts import upkeep
-from kilnwatch.evaluator.jobs import Trouble
+from kilnwatch.evaluator.alerts.conditions import self_monitoring
+from kilnwatch.evaluator.jobs.job import JobFailure
 from kilnwatch.model.health import Health
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.text import Text
@@ -143,10 +143,10 @@ def test_a_calibration_warns_before_it_runs_out_and_again_when_it_has(watch):
 
 def test_a_low_disk_is_reported(watch):
     watch.configure("[alerts]\nmin_free_disk = 1e9")
-    upkeep.watch(watch.turn)
+    self_monitoring.watch(watch.ctx)
     assert watch.notices()[0].startswith("[Critical] Low disk space")
     watch.configure("[alerts]\nmin_free_disk = 1e-9")
-    upkeep.watch(watch.turn)
+    self_monitoring.watch(watch.ctx)
     assert watch.notices()[0].startswith("[Resolved] Low disk space")
 
 
@@ -157,14 +157,14 @@ def test_the_other_channels_hear_of_one_that_stays_down(watch):
     with watch.works.store.write() as tx:
         notices.attempted(tx, notices.waiting(tx, "down")[0].id, watch.now, Text.same("Refused."))
     watch.go(by="10min")
-    upkeep.watch(watch.turn)
+    self_monitoring.watch(watch.ctx)
     assert titles(watch.notices()) == ["[Warning] Notices not getting through: notify.down"]
     assert len(watch.notices("down")) == 1
 
 
 def test_a_job_that_keeps_failing_raises_an_alert(watch):
     watch.configure("[alerts]\nmin_free_disk = 0")
-    trouble = Trouble(watch.now, Text.same("KeyError"))
+    failure = JobFailure(watch.now, Text.same("KeyError"))
     watch.go(by="1min")
-    upkeep.watch(replace(watch.turn, troubles=lambda: {"hours": trouble}))
+    self_monitoring.watch(replace(watch.ctx, failures=lambda: {"hours": failure}))
     assert titles(watch.notices()) == ["[Critical] A check is not running: hours"]

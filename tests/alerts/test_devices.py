@@ -1,6 +1,6 @@
 """Silent devices."""
 
-from kilnwatch.evaluator.alerts.devices import patience
+from kilnwatch.evaluator.alerts.conditions.silent_devices import patience
 from kilnwatch.model.health import Condition, Health
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import HOUR, MINUTE
@@ -29,7 +29,7 @@ def minutes(watch, count, heard):
         ]
         with watch.works.store.write() as tx:
             health.save(tx, records)
-        watch.listening(watch.turn)
+        watch.silent_devices(watch.ctx)
     return watch.notices()
 
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kilnwatch.evaluator.alerts.episodes import News, Record, observe, reconcile
+from kilnwatch.evaluator.alerts.episodes.transitions import News, Record, observe, reconcile
 from kilnwatch.model.alerts import Alert, AlertKind, Finding, Good, Occurrence, Severity, Topic, Unknown
 from kilnwatch.model.text import NOTHING
 

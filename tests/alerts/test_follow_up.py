@@ -2,11 +2,12 @@
 
 import pytest
 
-from kilnwatch.evaluator.alerts import desk, recording
-from kilnwatch.model.alerts import AlertKind
+from kilnwatch.evaluator.alerts.delivery.messages import compose
+from kilnwatch.model.alerts import AlertKind, Severity
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import HOUR, Period
+from kilnwatch.records.alerts import add_silence, lift_silence
 from tests.alerts.peers import channel
 from tests.alerts.watch import stack, titles
 
@@ -15,7 +16,7 @@ BOSS = channel("boss", 9, 'escalate_after = "30min"')
 
 
 def silence(watch, target="coating", kind=None):
-    return desk.silence(watch.works.store, Period(watch.now, watch.now + HOUR), target, kind, "Li", "work", watch.now)
+    return add_silence(watch.works.store, Period(watch.now, watch.now + HOUR), target, kind, "Li", "work", watch.now)
 
 
 def test_reminders_go_on_until_someone_acknowledges(watch):
@@ -93,7 +94,7 @@ def test_an_exceedance_that_came_and_went_in_a_silence_is_summarised_after_it(wa
     made = silence(watch)
     watch.hours([17.3, 5])
     assert watch.go() == []
-    desk.lift_silence(watch.works.store, made.id, "Li", watch.now)
+    lift_silence(watch.works.store, made.id, "Li", watch.now)
     assert "17.3" in watch.go()[0]
 
 
@@ -104,9 +105,9 @@ def test_a_silence_of_one_kind_leaves_the_others(watch):
     assert titles(watch.go()) == [f"[Critical] {OVER}"]
 
 
-def test_a_notice_can_be_queued_without_an_alert(watch):
+def test_a_notice_is_plain_text_under_the_sites_name(watch):
     site = watch.configure(BOSS, identity='language = "en"\nsimulated = true')
-    with watch.turn.write() as tx:
-        recording.queue_notice(tx, site, Text.same("Monthly\nreport"), Text.same("Ready\x1b[0m"), watch.now)
-    assert watch.notices() == ["Monthly report\nReady [0m\nTest Works\nSimulated data: this describes no real plant."]
+    message = compose(site, Text.same("Monthly\nreport"), [Text.same("Ready\x1b[0m")], Severity.INFO)
+    assert message.title == "Monthly report"
+    assert message.body == "Ready [0m\nTest Works\nSimulated data: this describes no real plant."
     assert watch.notices("boss") == []

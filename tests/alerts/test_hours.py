@@ -2,8 +2,8 @@
 
 import pytest
 
-from kilnwatch.evaluator.alerts import recording
-from kilnwatch.evaluator.refresh import refresh
+from kilnwatch.evaluator.alerts.episodes import recording
+from kilnwatch.evaluator.rollups.refresh import refresh
 from kilnwatch.model.corrections import Correction, CorrectionKind
 from kilnwatch.model.readings import Quality
 from kilnwatch.store import corrections, marks, notices
@@ -199,8 +199,8 @@ def test_an_hour_that_is_still_arriving_is_left_to_settle(watch):
     watch.go()
     for minute in (0, 20, 40):
         watch.works.record("dust", [17] * 20, f"2025-03-01T08:{minute:02}", "1min")
-        watch.judging(watch.turn)
-    watch.judging(watch.turn)
+        watch.hourly(watch.ctx)
+    watch.hourly(watch.ctx)
     assert titles(watch.notices()) == [f"[Critical] {OVER}"]
 
 

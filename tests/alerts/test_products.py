@@ -1,7 +1,7 @@
 """Alerts that come from a product's standard and from what is on file."""
 
-from kilnwatch.evaluator.assessment.doubts import suspects_at
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.assessment.reviewed_hours import suspects_at
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.evidence import Claim, Evidence, EvidenceKind
 from kilnwatch.model.readings import Quality
 from kilnwatch.store import evidence

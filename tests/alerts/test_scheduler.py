@@ -5,9 +5,9 @@ from threading import Event
 
 import pytest
 
-from kilnwatch.evaluator.jobs import Job, Turn
-from kilnwatch.evaluator.lease import Lease, SupersededError
-from kilnwatch.evaluator.scheduler import Scheduler
+from kilnwatch.evaluator.jobs.job import Job, JobContext
+from kilnwatch.evaluator.jobs.lease import Lease, SupersededError
+from kilnwatch.evaluator.service.scheduler import Scheduler
 from kilnwatch.model.time import DAY, HOUR, system_clock
 from kilnwatch.store import leases
 from kilnwatch.store.leases import TERM
@@ -24,7 +24,7 @@ def scheduler(works):
 def schedule(works, scheduler):
     lease = Lease(works.store)
     lease.claim()
-    return lambda *jobs: scheduler.add(jobs, lambda _: Turn(works.store, system_clock, lease))
+    return lambda *jobs: scheduler.add(jobs, lambda _: JobContext(works.store, system_clock, lease))
 
 
 def shift(scheduler, name, delta):
@@ -69,7 +69,7 @@ def test_one_site_s_slow_job_does_not_hold_up_another_s(schedule):
 
 def test_a_commit_during_a_run_makes_it_run_again(schedule):
     runs, proceed = [], Event()
-    agenda = schedule(Job("live", lambda turn: runs.append(turn) or proceed.wait(), DAY, on_commit=True))
+    agenda = schedule(Job("live", lambda ctx: runs.append(ctx) or proceed.wait(), DAY, on_commit=True))
     eventually(lambda: runs)
     agenda.wake()
     proceed.set()
@@ -78,23 +78,23 @@ def test_a_commit_during_a_run_makes_it_run_again(schedule):
 
 def test_a_hung_job_times_out_runs_again_and_can_then_store_nothing(schedule):
     turns, others, freed = [], [], Event()
-    hangs = Job("hangs", lambda turn: turns.append(turn) or freed.wait(), 10, timeout=50)
+    hangs = Job("hangs", lambda ctx: turns.append(ctx) or freed.wait(), 10, timeout=50)
     agenda = schedule(hangs, Job("other", others.append, 10))
     eventually(lambda: len(turns) == 3 and turns[2].abandoned.is_set())
-    assert "took over 50ms" in agenda.troubles()["hangs"].cause.en
+    assert "took over 50ms" in agenda.failures()["hangs"].cause.en
     before = len(others)
     eventually(lambda: len(others) > before + 5)
     assert len(turns) == 3
     with pytest.raises(SupersededError), turns[0].write():
         pass
     freed.set()
-    assert eventually(lambda: agenda.troubles()["hangs"] is None)
+    assert eventually(lambda: agenda.failures()["hangs"] is None)
 
 
 def test_a_job_that_fails_is_logged_once_and_runs_again(schedule, caplog):
     runs = []
-    agenda = schedule(Job("fails", lambda turn: runs.append(turn) or 1 / (len(runs) > 3), 10))
-    eventually(lambda: len(runs) > 4 and agenda.troubles()["fails"] is None)
+    agenda = schedule(Job("fails", lambda ctx: runs.append(ctx) or 1 / (len(runs) > 3), 10))
+    eventually(lambda: len(runs) > 4 and agenda.failures()["fails"] is None)
     assert caplog.text.count('The job "fails" failed') == 1
 
 

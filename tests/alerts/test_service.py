@@ -7,8 +7,8 @@ from threading import Event
 import pytest
 
 from kilnwatch.cli.evaluating import evaluating
-from kilnwatch.evaluator.alerts.courier import retry_pause
-from kilnwatch.evaluator.lease import evaluator_is_running
+from kilnwatch.evaluator.alerts.delivery.send_and_retry import retry_pause
+from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.time import DAY, HOUR, MINUTE, system_clock
 from kilnwatch.simulators.ports import free_port

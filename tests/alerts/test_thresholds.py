@@ -1,7 +1,7 @@
 import pytest
 
 from kilnwatch.config.sections.alerts import Threshold
-from kilnwatch.evaluator.alerts.excursions import follow
+from kilnwatch.evaluator.alerts.conditions.excursions import follow
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality
 from tests.alerts.watch import titles
@@ -38,7 +38,7 @@ def test_duration_and_hysteresis(settings, values, expected):
 def live(watch, value, by="10s"):
     watch.go(by=by)
     watch.works.record("heat", [value], watch.works.site.calendar.iso(watch.now))
-    watch.following(watch.turn)
+    watch.thresholds(watch.ctx)
     return watch.notices()
 
 

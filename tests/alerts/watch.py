@@ -1,14 +1,16 @@
-"""The evaluator's jobs, run one turn at a time under a clock that the test sets."""
+"""The evaluator's jobs, run one at a time under a clock that the test sets."""
 
-from kilnwatch.evaluator.alerts import desk, recording
-from kilnwatch.evaluator.alerts.devices import Listening
-from kilnwatch.evaluator.alerts.judging import Judging
-from kilnwatch.evaluator.alerts.reviews import Reviews
-from kilnwatch.evaluator.alerts.thresholds import Following
-from kilnwatch.evaluator.jobs import Turn
-from kilnwatch.evaluator.lease import Lease
+from kilnwatch.evaluator.alerts.conditions.hourly_job import HourlyJob
+from kilnwatch.evaluator.alerts.conditions.periodic_job import PeriodicJob
+from kilnwatch.evaluator.alerts.conditions.silent_devices import SilentDeviceJob
+from kilnwatch.evaluator.alerts.conditions.thresholds import ThresholdJob
+from kilnwatch.evaluator.alerts.episodes.reminders import follow_up
+from kilnwatch.evaluator.jobs.job import JobContext
+from kilnwatch.evaluator.jobs.lease import Lease
 from kilnwatch.model.time import parse_duration
+from kilnwatch.records.alerts import acknowledge_alerts
 from kilnwatch.store import notices
+from kilnwatch.views.alerts import alert_listing
 from tests.alerts.peers import channel
 from tests.support.workspace import point
 
@@ -32,22 +34,26 @@ class Watch:
         return site
 
     def restart(self):
-        if not hasattr(self, "turn") or self.turn.store is not self.works.store:
-            if hasattr(self, "turn"):
-                self.turn.lease.release()
-            self.turn = Turn(self.works.store, lambda: self.now, Lease(self.works.store))
-            assert self.turn.lease.claim()
+        if not hasattr(self, "ctx") or self.ctx.store is not self.works.store:
+            if hasattr(self, "ctx"):
+                self.ctx.lease.release()
+            self.ctx = JobContext(self.works.store, lambda: self.now, Lease(self.works.store))
+            assert self.ctx.lease.claim()
         site = self.works.site
-        self.judging, self.following, self.listening = Judging(site, self.now), Following(site), Listening()
+        self.hourly, self.thresholds, self.silent_devices = (
+            HourlyJob(site, self.now),
+            ThresholdJob(site),
+            SilentDeviceJob(),
+        )
 
     def go(self, to=None, by=None):
         """Moves the clock and runs every job. Returns the duty channel's new notices, as title and body."""
         self.now = self.works.at(to) if to else self.now + (parse_duration(by) if by else 0)
-        self.following(self.turn)
-        self.judging.catch_up(self.turn)
-        Reviews().catch_up(self.turn)
-        self.listening(self.turn)
-        recording.follow_up(self.turn)
+        self.thresholds(self.ctx)
+        self.hourly.catch_up(self.ctx)
+        PeriodicJob().catch_up(self.ctx)
+        self.silent_devices(self.ctx)
+        follow_up(self.ctx)
         return self.notices()
 
     def notices(self, channel="duty"):
@@ -63,7 +69,7 @@ class Watch:
 
     def entries(self, kind=None):
         with self.works.store.read() as tx:
-            found = desk.listing(tx, self.now, most_resolved=None).entries
+            found = alert_listing(tx, self.now, most_resolved=None).entries
         return sorted(
             (each for each in found if kind in (None, each.alert.finding.topic.kind)), key=lambda e: e.alert.id
         )
@@ -75,7 +81,7 @@ class Watch:
         return [each.state.value for each in self.alerts(kind)]
 
     def acknowledge(self, number=1):
-        desk.acknowledge(self.works.store, [number], "Li", "on it", self.now)
+        acknowledge_alerts(self.works.store, [number], "Li", "on it", self.now)
 
 
 def titles(notices):

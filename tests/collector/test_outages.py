@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from kilnwatch.collector.spool import Spool
-from kilnwatch.evaluator.lease import evaluator_is_running
+from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.time import system_clock
 from tests.alerts.peers import channel, webhook
 from tests.support.collecting import database_locked, set_aside_of, values

@@ -2,9 +2,9 @@
 
 from importlib.resources import files
 
-from kilnwatch.evaluator.filing import Attachment, Filing, attest_constant, file_document
 from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.time import DAY, HOUR
+from kilnwatch.records.evidence import Attachment, Filing, attest_constant, file_document
 from kilnwatch.reports.issuing.issue import issue
 from tests.support.workspace import point
 

@@ -8,10 +8,10 @@ import pytest
 from PIL import Image
 
 from kilnwatch.config.loading import warnings
-from kilnwatch.evaluator.filing import exempt_hours
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality
-from kilnwatch.reports.issuing.listing import files_of
+from kilnwatch.records.evidence import exempt_hours
+from kilnwatch.reports.issuing.manifest import files_of
 from tests.documents import glassworks
 from tests.documents.glassworks import declare, filing
 from tests.documents.office import pdf_pages, squeezed, word_text

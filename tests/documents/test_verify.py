@@ -8,10 +8,10 @@ from contextlib import closing
 
 import pytest
 
-from kilnwatch.evaluator.filing import file_document, record_incident, withdraw
 from kilnwatch.model.corrections import CorrectionKind
 from kilnwatch.model.evidence import IncidentKind
 from kilnwatch.model.readings import Quality
+from kilnwatch.records.evidence import file_document, record_incident, withdraw
 from tests.documents import glassworks
 from tests.documents.glassworks import declare, filing
 from tests.support.asking import correct

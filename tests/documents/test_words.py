@@ -3,7 +3,7 @@ import pytest
 from kilnwatch.config.lookups.formula_words import formula_words
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.text import Text
-from kilnwatch.reports.metering import who_confirmed
+from kilnwatch.views.metering import who_confirmed
 
 NAMES = {"gas": Text("Gas", "燃气"), "on": Text("coating", "镀膜"), "e3": Text("Kiln", "窑")}
 NAMES |= {"bare": Text.same(""), "twin1": Text.same("Meter"), "twin2": Text.same("Meter")}

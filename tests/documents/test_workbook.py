@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 from kilnwatch.config.standards.catalogue import standards
-from kilnwatch.evaluator.filing import attest_constant, exempt_hours
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.units import convertible
+from kilnwatch.records.evidence import attest_constant, exempt_hours
 from tests.documents import glassworks
 from tests.documents.glassworks import declare, filing
 from tests.documents.office import convert

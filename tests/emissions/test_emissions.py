@@ -3,7 +3,7 @@ from pytest import approx
 
 from kilnwatch.model.corrections import CorrectionKind
 from kilnwatch.model.readings import Quality
-from kilnwatch.reports.figures import outlet_json
+from kilnwatch.views.emissions import outlet_json
 from tests.support.asking import LATER, correct, history_of
 from tests.support.workspace import point
 

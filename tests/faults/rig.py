@@ -6,11 +6,11 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from kilnwatch.evaluator.alerts import desk
-from kilnwatch.evaluator.lease import evaluator_of
+from kilnwatch.evaluator.jobs.lease import evaluator_of
 from kilnwatch.model.time import ALL_TIME, HOUR, system_clock
 from kilnwatch.simulators.ports import free_port
 from kilnwatch.store import readings
+from kilnwatch.views.alerts import alert_listing
 from tests.alerts.peers import channel, webhook
 from tests.faults import senders
 from tests.support.mosquitto import Mosquitto
@@ -128,7 +128,7 @@ class Rig(Workspace):
 
     def exceeded_hours(self):
         with self.store.read() as tx:
-            entries = desk.listing(tx, system_clock(), most_resolved=None).entries
+            entries = alert_listing(tx, system_clock(), most_resolved=None).entries
         own = [entry for entry in entries if entry.alert.finding.topic.kind == "exceedance"]
         return sorted((each.time, each.value) for entry in own for each in entry.occurrences)
 

@@ -2,10 +2,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kilnwatch.adapters.spreadsheets.options import Options
-from kilnwatch.collector.admitting import Source
-from kilnwatch.collector.importing import import_file
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import OriginKind
+from kilnwatch.records.batches.storing import Source
+from kilnwatch.records.imports import import_file
 
 HEADINGS = [
     "date",

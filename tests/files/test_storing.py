@@ -3,12 +3,12 @@ import random
 import pytest
 
 from kilnwatch.adapters.spreadsheets import rows
-from kilnwatch.collector import staging
-from kilnwatch.collector.admitting import ConflictError, Source
-from kilnwatch.collector.entering import enter
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import OriginKind, Quality, Reading
 from kilnwatch.model.time import DAY, MINUTE
+from kilnwatch.records.batches import staging
+from kilnwatch.records.batches.storing import ConflictError, Source
+from kilnwatch.records.entries import enter
 from tests.files.ledgers import POINTS, load, refusal, total, values
 from tests.support.workspace import point
 

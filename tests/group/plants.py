@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import ExitStack
 
 from kilnwatch.cli.group import Group
-from kilnwatch.evaluator.lease import evaluator_of
+from kilnwatch.evaluator.jobs.lease import evaluator_of
 from kilnwatch.model.readings import OriginKind
 from kilnwatch.store import origins, readings
 from tests.support.workspace import ROOT

@@ -4,8 +4,8 @@ import httpx
 import pytest
 
 from kilnwatch.cli.serving import serving
-from kilnwatch.evaluator.alerts.schedule import catch_up
-from kilnwatch.evaluator.lease import Lease
+from kilnwatch.evaluator.alerts.jobs import catch_up
+from kilnwatch.evaluator.jobs.lease import Lease
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.time import DAY, HOUR, SECOND
 from kilnwatch.store.users import Role

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from kilnwatch.cli.app import kilnwatch
 from kilnwatch.cli.evaluating import evaluator, offer
-from kilnwatch.evaluator.lease import SupersededError
-from kilnwatch.evaluator.sharing import Share, allot
+from kilnwatch.evaluator.jobs.lease import SupersededError
+from kilnwatch.evaluator.service.site_sharing import LeaseSharing, allot
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.time import DAY, system_clock
 from kilnwatch.store import notices
@@ -61,7 +61,7 @@ def test_a_third_evaluator_gets_a_third_and_no_other_site_moves():
 
 def test_a_site_is_handed_over_only_once_its_work_has_ended(plants):
     stores = write(plants, 2)
-    first, second = (Share(stores[0].database) for _ in range(2))
+    first, second = (LeaseSharing(stores[0].database) for _ in range(2))
     for store in stores:
         first.add(store)
         second.add(store)
@@ -77,7 +77,7 @@ def test_a_site_is_handed_over_only_once_its_work_has_ended(plants):
 
 def test_a_site_s_long_import_does_not_hold_up_the_leases(plants):
     (store,) = write(plants, 1)
-    share = Share(store.database)
+    share = LeaseSharing(store.database)
     share.add(store)
     with store.write():
         assert share.settle(lambda _: True) == {store.key: True}

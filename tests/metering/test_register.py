@@ -4,8 +4,8 @@ import pytest
 
 from kilnwatch.config.loading import warnings
 from kilnwatch.config.starter.metering import starter
-from kilnwatch.evaluator.history import open_history
 from kilnwatch.evaluator.metering import judge
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.errors import InputError
 from tests.support.workspace import point
 

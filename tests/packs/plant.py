@@ -1,14 +1,14 @@
 """A plant with one product, `p`, whose points are named after its inputs."""
 
-from kilnwatch.collector.correcting import Signature, mark
-from kilnwatch.evaluator import filing
-from kilnwatch.evaluator.assessment.dossier import Dossier
 from kilnwatch.evaluator.assessment.engine import assess
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.indicators import indicator_outcome, judge_indicator
 from kilnwatch.evaluator.assessment.requirements import requirement_outcome
-from kilnwatch.evaluator.filing import Attachment, Filing
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.readings import Quality, Reading
+from kilnwatch.records import evidence
+from kilnwatch.records.corrections import Signature, mark
+from kilnwatch.records.evidence import Attachment, Filing
 from tests.packs.tables import GOOD, TABLES
 from tests.support.workspace import point
 
@@ -76,7 +76,7 @@ class Plant:
 
     def file(self, subject, period="2020-01-01..2027-01-01", now=NOW, **options):
         paper = self.paper(f"{subject} {period}".encode(), now)
-        return filing.file_document(self.works.store, ["p"], [subject], self.works.period(period), paper, **options)
+        return evidence.file_document(self.works.store, ["p"], [subject], self.works.period(period), paper, **options)
 
     def file_all(self, but=()):
         for subject in self.works.site.standard("p").subjects.keys() - set(but):
@@ -88,7 +88,7 @@ class Plant:
         mark(self.works.store, [name], self.works.period(period), Quality.FAULT, signature)
 
     def review(self, target, period="2025", **options):
-        return filing.review_hours(self.works.store, target, self.works.period(period), self.paper(), **options)
+        return evidence.review_hours(self.works.store, target, self.works.period(period), self.paper(), **options)
 
     def assess(self, period="2025", now=NOW):
         with open_history(self.works.store, self.works.at(now)) as history:
@@ -96,7 +96,7 @@ class Plant:
 
     def figure(self, indicator, period="2025", now=NOW):
         with open_history(self.works.store, self.works.at(now)) as history:
-            return judge_indicator(Dossier(history), "p", indicator, self.works.period(period))
+            return judge_indicator(EvidenceOnFile(history), "p", indicator, self.works.period(period))
 
     def verdict(self, indicator, period="2025"):
         return self.figure(indicator, period).verdict
@@ -104,4 +104,4 @@ class Plant:
     def outcome(self, name, period="2025", now=NOW):
         judge = indicator_outcome if name in self.works.site.standard("p").indicators else requirement_outcome
         with open_history(self.works.store, self.works.at(now)) as history:
-            return judge(Dossier(history), "p", name, self.works.period(period))
+            return judge(EvidenceOnFile(history), "p", name, self.works.period(period))

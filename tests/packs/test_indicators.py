@@ -1,12 +1,12 @@
 import pytest
 from pytest import approx
 
-from kilnwatch.collector.correcting import Signature, replace_value
-from kilnwatch.evaluator import filing
 from kilnwatch.evaluator.assessment.headroom import zero_inputs
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality, Reading
-from kilnwatch.reports.assessment_words import base_words, headroom_words
+from kilnwatch.records import evidence
+from kilnwatch.records.corrections import Signature, replace_value
+from kilnwatch.views.assessment_words import base_words, headroom_words
 from tests.packs.plant import LOW_E
 from tests.support.workspace import point
 
@@ -17,7 +17,9 @@ JULY = "2025-07-01"
 
 
 def constant(plant, name, value, period="2025", unit=None):
-    return filing.attest_constant(plant.works.store, "p", name, value, unit, plant.works.period(period), plant.paper())
+    return evidence.attest_constant(
+        plant.works.store, "p", name, value, unit, plant.works.period(period), plant.paper()
+    )
 
 
 def test_a_missing_month_is_named(plant):
@@ -176,9 +178,9 @@ def test_a_suppliers_figure_can_be_attested(plant):
 def test_occasional_entries_count_once_declared_complete(plant):
     plant.make(LOW_E, point("drums", "amount", "kg"), organotin_input='"drums"').run().works.record("drums", [1_200])
     assert plant.verdict("organotin_recovery") == "undecided"
-    entry = filing.declare_complete(plant.works.store, "drums", plant.works.period("2025"), plant.paper())
+    entry = evidence.declare_complete(plant.works.store, "drums", plant.works.period("2025"), plant.paper())
     assert plant.verdict("organotin_recovery") == "pass"
-    filing.withdraw(plant.works.store, entry.id, plant.paper())
+    evidence.withdraw(plant.works.store, entry.id, plant.paper())
     assert plant.verdict("organotin_recovery") == "undecided"
 
 

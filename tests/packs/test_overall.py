@@ -1,18 +1,18 @@
 import pytest
 
-from kilnwatch.evaluator import filing
-from kilnwatch.evaluator.assessment.dossier import Dossier
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.evidence import IncidentKind
-from kilnwatch.reports.assessment_words import disclosures
+from kilnwatch.records import evidence
 from kilnwatch.store import evidence_files
+from kilnwatch.views.assessment_words import disclosures
 from tests.packs.plant import LOW_E, NOW, REGISTER
 
 GLASS, TILE, BOARD = "jct-2643-2021/tempered", "roof-tiles-draft/steel", "gbt-32163.4-2015/envelope"
 
 
 def incident(plant, day, kind="safety", major=True):
-    return filing.record_incident(plant.works.store, plant.works.at(day), IncidentKind(kind), major, plant.paper())
+    return evidence.record_incident(plant.works.store, plant.works.at(day), IncidentKind(kind), major, plant.paper())
 
 
 def test_a_recommendation_does_not_decide_the_verdict(plant):
@@ -58,7 +58,7 @@ def test_an_adverse_finding_does_not_vanish_with_its_file_and_its_withdrawal_is_
     assert plant.outcome("solid_waste").verdict == "fail"
     evidence_files.path_of(plant.works.site, adverse.file).unlink()
     assert plant.outcome("solid_waste").verdict == "undecided"
-    filing.withdraw(plant.works.store, adverse.id, plant.paper(note="another plant's"))
+    evidence.withdraw(plant.works.store, adverse.id, plant.paper(note="another plant's"))
     assert plant.outcome("solid_waste").verdict == "pass"
     assert "withdrawn: another plant's" in disclosures(plant.works.site, plant.assess())[0].en
 
@@ -71,7 +71,7 @@ def test_a_document_does_not_follow_a_product_to_another_standard(plant):
 def test_a_document_is_lapsing_until_its_successor_is_on_file(plant):
     def lapsing():
         with open_history(plant.works.store, plant.works.at(NOW)) as history:
-            return Dossier(history).lapsing(plant.works.at("2026-04-01"))
+            return EvidenceOnFile(history).lapsing(plant.works.at("2026-04-01"))
 
     old = plant.make().file("quality_system", "2023-03-20..2026-03-20")
     assert lapsing() == [old]

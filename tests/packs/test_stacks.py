@@ -1,11 +1,11 @@
 import pytest
 
 from kilnwatch.config.lookups.products import emission_limits
-from kilnwatch.evaluator import filing
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality
-from kilnwatch.reports.assessment_words import disclosures
+from kilnwatch.records import evidence
 from kilnwatch.store import evidence_files
+from kilnwatch.views.assessment_words import disclosures
 from tests.packs.plant import LOW_E
 from tests.support.workspace import point
 
@@ -24,7 +24,7 @@ def online(plant, hours, more="", start=DAY):
 
 
 def exempt(plant, period, pollutant=None):
-    return filing.exempt_hours(plant.works.store, "stack", pollutant, plant.works.period(period), plant.paper())
+    return evidence.exempt_hours(plant.works.store, "stack", pollutant, plant.works.period(period), plant.paper())
 
 
 def test_a_pollutant_that_no_outlet_lists_cannot_pass(plant):

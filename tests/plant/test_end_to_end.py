@@ -7,12 +7,12 @@ import pytest
 
 from kilnwatch.cli.running import running
 from kilnwatch.cli.simulating import simulating
-from kilnwatch.collector.admitting import Source
-from kilnwatch.collector.entering import enter
 from kilnwatch.config.loading import load_site
 from kilnwatch.model.alerts import AlertKind
 from kilnwatch.model.readings import Kind, OriginKind
 from kilnwatch.model.time import HOUR, MINUTE, Period
+from kilnwatch.records.batches.storing import Source
+from kilnwatch.records.entries import enter
 from kilnwatch.simulators.examples import choose, example, free_ports
 from kilnwatch.simulators.models.description import load_description
 from kilnwatch.simulators.models.events import parse_event

@@ -6,7 +6,7 @@ from kilnwatch.cli.demo.past import file_documents, load_readings, past_readings
 from kilnwatch.config.loading import load_site, warnings
 from kilnwatch.config.standards.catalogue import standards
 from kilnwatch.evaluator.assessment.engine import assess
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.simulators.examples import choose, example, free_ports
 from kilnwatch.simulators.models.description import load_description
 from kilnwatch.simulators.models.plant import ModelPlant

@@ -93,7 +93,7 @@ def _live(works):
     shutil.rmtree(glassworks.declare(works).folder)
     summarise(works.store, "low_e", works.period("2025-03"), now)
     shutil.rmtree(works.folder / works.site.summaries.folder)
-    watch.turn.lease.release()
+    watch.ctx.lease.release()
 
 
 def main():

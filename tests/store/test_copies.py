@@ -10,10 +10,10 @@ import pytest
 from sqlalchemy import MetaData, select, text
 
 from kilnwatch.config.loading import load_site
-from kilnwatch.evaluator.filing import Filing, declare_complete
 from kilnwatch.model.corrections import CorrectionKind
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Quality, Reading
+from kilnwatch.records.evidence import Filing, declare_complete
 from kilnwatch.store import evidence, evidence_files, formats
 from kilnwatch.store.database import Database, file_url
 from kilnwatch.store.store import Store, database_of

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.corrections import Correction
 from kilnwatch.store import corrections
 

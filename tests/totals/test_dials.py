@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from kilnwatch.evaluator import steps
-from kilnwatch.evaluator.dials.rises import Dial, MeterChange, dial_steps
+from kilnwatch.evaluator.totals import steps
+from kilnwatch.evaluator.totals.dials.jumps_and_standstills import Dial, MeterChange, dial_steps
 from kilnwatch.model.time import HOUR, MINUTE, Period
 from kilnwatch.model.totals import Cause
 from tests.support.asking import spread

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from kilnwatch.config.checks import bindings
-from kilnwatch.evaluator.inputs import input_total, window
+from kilnwatch.evaluator.totals.formulas import input_total, window
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.readings import Reading
 from tests.support.asking import history_of, spread

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sqlalchemy import select
 
-from kilnwatch.evaluator import steps
-from kilnwatch.evaluator.dials.rises import Dial, dial_steps
-from kilnwatch.evaluator.dials.thinning import turning_points
-from kilnwatch.evaluator.refresh import refresh
+from kilnwatch.evaluator.rollups.dial_turning_points import turning_points
+from kilnwatch.evaluator.rollups.refresh import refresh
+from kilnwatch.evaluator.totals import steps
+from kilnwatch.evaluator.totals.dials.jumps_and_standstills import Dial, dial_steps
 from kilnwatch.model.readings import Quality, Reading, Series
 from kilnwatch.model.time import HOUR, MINUTE, Period
 from kilnwatch.store import points, schema

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 from pytest import approx
 
-from kilnwatch.evaluator.refresh import refresh
+from kilnwatch.evaluator.rollups.refresh import refresh
 from kilnwatch.model.corrections import CorrectionKind
 from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.rollups import HourFlag

@@ -5,11 +5,11 @@ import pytest
 
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.assessment.outcomes import Paperwork
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.readings import Quality
 from kilnwatch.reports.issuing.summaries import summarise
-from kilnwatch.web.pages.overview import answer_of
+from kilnwatch.views.headline import answer_of
 from tests.web.plant import LINE, NOW, Visitor
 
 PAGES = [

@@ -15,7 +15,7 @@ from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
 from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.text import Text
+from kilnwatch.model.text import FULL_STOP, Text
 from kilnwatch.model.time import Clock
 
 _RETAINED = Text("retained by the broker; stored only if it has its own time", "代理保留的消息；自带时间才会保存")
@@ -53,7 +53,7 @@ def survey(site: Site, name: str, device: MqttDevice, clock: Clock, stop: Event)
     except LinkError as error:
         if not found.heard:
             raise InputError.of(
-                Text.same(f"{name}: ") + error.reason + (_START_COLLECTOR if device.embedded else Text(".", "。"))
+                Text.same(f"{name}: ") + error.reason + (_START_COLLECTOR if device.embedded else FULL_STOP)
             ) from None
         found.problems.append(error.reason)
     found.suggest(unread.values(), site.points)

@@ -11,16 +11,24 @@ from kilnwatch.cli.options import by_option, json_option, with_site
 from kilnwatch.cli.screen import Cell, Screen, print_json
 from kilnwatch.config.loading import load_site
 from kilnwatch.config.site import Site, look_up
-from kilnwatch.evaluator.alerts import desk, wording
-from kilnwatch.evaluator.alerts.desk import Entry, Listing
-from kilnwatch.evaluator.alerts.schedule import catch_up
-from kilnwatch.evaluator.lease import evaluator_is_running
+from kilnwatch.evaluator.alerts.delivery.messages import compose
+from kilnwatch.evaluator.alerts.jobs import catch_up
+from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.alerts import AlertKind, Severity, Silence
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.text import NOTHING, Text
+from kilnwatch.model.text import COLON, NOTHING, Text
 from kilnwatch.model.time import ALL_TIME, Period, parse_duration, system_clock
-from kilnwatch.reports.alerts import alert_json, listing_json, silence_json
+from kilnwatch.records.alerts import acknowledge_alerts, add_silence, lift_silence
 from kilnwatch.store.store import Store
+from kilnwatch.views.alerts import (
+    AlertEntry,
+    AlertListing,
+    alert_entry,
+    alert_json,
+    alert_listing,
+    listing_json,
+    silence_json,
+)
 
 _HEADERS = (
     Text("Id", "编号"),
@@ -59,7 +67,7 @@ def list_alerts(site: Site, only_open: bool, everything: bool, period: str | Non
     with Store(load_site(click.get_current_context().meta[SITE_FILE])) as store:
         catch_up(store, system_clock)
         with store.read() as tx:
-            listing = desk.listing(
+            listing = alert_listing(
                 tx, system_clock(), asked, 0 if only_open else None if everything else _MOST_RESOLVED
             )
             running = evaluator_is_running(tx)
@@ -82,7 +90,7 @@ def list_alerts(site: Site, only_open: bool, everything: bool, period: str | Non
 def show(site: Site, number: int, as_json: bool) -> None:
     """Show one alert, with its hours and its notices."""
     with Store(site) as store, store.read() as tx:
-        entry = desk.entry(tx, number, system_clock())
+        entry = alert_entry(tx, number, system_clock())
     if as_json:
         print_json(alert_json(entry, site))
         return
@@ -120,7 +128,7 @@ def show(site: Site, number: int, as_json: bool) -> None:
 def acknowledge(site: Site, numbers: tuple[int, ...], note: str, who: str) -> None:
     """Stop an alert's reminders and escalation. It stays open until good data resolve it."""
     with Store(site) as store:
-        for alert in desk.acknowledge(store, list(numbers), who, note, system_clock()):
+        for alert in acknowledge_alerts(store, list(numbers), who, note, system_clock()):
             Screen(site.language).line(Text(f"Acknowledged {alert.id}. ", f"已确认告警 {alert.id}。"), alert.title)
 
 
@@ -154,7 +162,7 @@ def silence(
     else:
         raise InputError("Give either --for or --period.", "请给出 --for 或 --period 中的一项。")
     with Store(site) as store:
-        made = desk.silence(store, span, target, AlertKind(kind) if kind else None, who, reason, now)
+        made = add_silence(store, span, target, AlertKind(kind) if kind else None, who, reason, now)
     if as_json:
         print_json(silence_json(made, site))
     else:
@@ -168,7 +176,7 @@ def silence(
 def unsilence(site: Site, number: int, who: str) -> None:
     """End a silence early."""
     with Store(site) as store:
-        desk.lift_silence(store, number, who, system_clock())
+        lift_silence(store, number, who, system_clock())
     Screen(site.language).line(Text(f"Silence {number} is lifted.", f"静默 {number} 已解除。"))
 
 
@@ -190,9 +198,9 @@ def send_test(site: Site, channels: tuple[str, ...], as_json: bool) -> None:
         body = Text(
             f"This is a test of the channel {name}. Nothing is wrong.", f"这是渠道 {name} 的测试通知，无需处理。"
         )
-        errors[name] = error = send[name](wording.message(site, Text("Test notice", "测试通知"), [body], Severity.INFO))
+        errors[name] = error = send[name](compose(site, Text("Test notice", "测试通知"), [body], Severity.INFO))
         if not as_json:
-            screen.line("✗ " if error else "✓ ", name, Text(": ", "："), error or Text("delivered", "已送达"))
+            screen.line("✗ " if error else "✓ ", name, COLON, error or Text("delivered", "已送达"))
     if as_json:
         outcomes = {
             name: {"delivered": not each, "error": each and each.say(site.language)} for name, each in errors.items()
@@ -202,7 +210,7 @@ def send_test(site: Site, channels: tuple[str, ...], as_json: bool) -> None:
         raise click.exceptions.Exit(1)
 
 
-def print_listing(site: Site, listing: Listing) -> None:
+def print_listing(site: Site, listing: AlertListing) -> None:
     screen = Screen(site.language)
     if listing.entries:
         screen.table(_HEADERS, [_row(site, each) for each in listing.entries], right=[0])
@@ -228,7 +236,7 @@ def print_listing(site: Site, listing: Listing) -> None:
         screen.line(waiting, gone or own[0].error)
 
 
-def _row(site: Site, entry: Entry) -> list[Cell]:
+def _row(site: Site, entry: AlertEntry) -> list[Cell]:
     alert, at = entry.alert, site.calendar.show
     words = alert.title + Text.same("\n") + alert.finding.detail
     if (count := len(entry.occurrences)) > 1:

@@ -7,12 +7,12 @@ from kilnwatch.cli.screen import print_json
 from kilnwatch.cli.verdicts import print_assessment, print_explanation
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.evaluator.assessment.engine import assess
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
-from kilnwatch.reports.assessment_json import assessment_json, indicator_json
 from kilnwatch.store.store import Store
+from kilnwatch.views.assessment_json import assessment_json, indicator_json
 
 
 @click.command("assess", help=__doc__, epilog="Example: kilnwatch assess low_e --period 2025 --explain water_intensity")

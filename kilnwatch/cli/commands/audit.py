@@ -6,8 +6,8 @@ from kilnwatch.cli.audit_report import print_entries
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.config.site import Site
 from kilnwatch.model.time import ALL_TIME
-from kilnwatch.reports.audit import audit_log
 from kilnwatch.store.store import Store
+from kilnwatch.views.audit import audit_log
 
 
 @click.command("audit", help=__doc__, epilog="Example: kilnwatch audit output --period 2025")

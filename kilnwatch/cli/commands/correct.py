@@ -1,20 +1,17 @@
 """Correct readings, with who and why; the originals are kept."""
 
-from math import isnan
-
 import click
 
-from kilnwatch.adapters.spreadsheets.figures import typed_value
 from kilnwatch.adapters.spreadsheets.flags import named_quality
 from kilnwatch.cli.audit_report import print_made
 from kilnwatch.cli.options import period_option
 from kilnwatch.cli.signing import signed
-from kilnwatch.collector import correcting
-from kilnwatch.collector.correcting import Signature
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.time import Millis, parse_duration
+from kilnwatch.records import corrections
+from kilnwatch.records.corrections import Signature
+from kilnwatch.records.typed_entries import typed_reading
 from kilnwatch.store.store import Store
 
 _at_option = click.option(
@@ -44,13 +41,10 @@ def value(
     """Replace one reading's value."""
     if not text.strip():
         raise InputError("--to is blank. Give a value, or - for no value.", "--to 为空。请填写数值；没有数值则填 -。")
-    number, quality, _ = typed_value(text, site.point(point))
-    if quality is Quality.OK:
-        quality = Quality.FAULT if isnan(number) else Quality.MANUAL
-    new = Reading(point, _time(site, at), None if isnan(number) else number, quality)
+    new = typed_reading(site, point, _time(site, at), text)
     length = None if span is None else parse_duration(span)
     with Store(site) as store:
-        made = correcting.replace_value(store, new, signature, span=length, old=old)
+        made = corrections.replace_value(store, new, signature, span=length, old=old)
         print_made(store, [made], as_json)
 
 
@@ -71,7 +65,7 @@ def mark(
     if not names:
         raise InputError("Name a point, or an outlet that has gauges.", "请指明测点，或带在线监测的排放口。")
     with Store(site) as store:
-        made = correcting.mark(store, names, site.calendar.period(period), named_quality(flag), signature)
+        made = corrections.mark(store, names, site.calendar.period(period), named_quality(flag), signature)
         print_made(store, made, as_json)
 
 
@@ -93,7 +87,7 @@ def rescale(site: Site, point: str, period: str, factor: str, signature: Signatu
             f'--factor "{factor}" 不是数值或 400/200 这样的比值。',
         ) from None
     with Store(site) as store:
-        print_made(store, [correcting.rescale(store, point, site.calendar.period(period), number, signature)], as_json)
+        print_made(store, [corrections.rescale(store, point, site.calendar.period(period), number, signature)], as_json)
 
 
 @command.command(
@@ -108,7 +102,7 @@ def rescale(site: Site, point: str, period: str, factor: str, signature: Signatu
 def meter_change(site: Site, point: str, at: str, old: float, new: float, signature: Signature, as_json: bool) -> None:
     """Record a new or reset meter, which makes the use across it exact."""
     with Store(site) as store:
-        print_made(store, [correcting.change_meter(store, point, _time(site, at), old, new, signature)], as_json)
+        print_made(store, [corrections.change_meter(store, point, _time(site, at), old, new, signature)], as_json)
 
 
 @command.command(epilog='Example: kilnwatch correct unit power --reason "the meter has always sent Wh"')
@@ -117,7 +111,7 @@ def meter_change(site: Site, point: str, at: str, old: float, new: float, signat
 def unit(site: Site, point: str, signature: Signature, as_json: bool) -> None:
     """Confirm that the stored figures were in the site file's new unit all along."""
     with Store(site, check_units=False) as store:
-        print_made(store, [correcting.relabel(store, point, signature)], as_json)
+        print_made(store, [corrections.relabel(store, point, signature)], as_json)
 
 
 @command.command(epilog='Example: kilnwatch correct cancel 7 --reason "wrong day"')
@@ -126,7 +120,7 @@ def unit(site: Site, point: str, signature: Signature, as_json: bool) -> None:
 def cancel(site: Site, number: int, signature: Signature, as_json: bool) -> None:
     """Take back a correction, by its number in the audit log."""
     with Store(site) as store:
-        print_made(store, [correcting.cancel(store, number, signature)], as_json)
+        print_made(store, [corrections.cancel(store, number, signature)], as_json)
 
 
 def _time(site: Site, text: str) -> Millis:

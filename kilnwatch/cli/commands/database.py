@@ -8,7 +8,7 @@ import click
 from kilnwatch.cli.options import with_site
 from kilnwatch.cli.screen import Screen
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.refresh import refresh
+from kilnwatch.evaluator.rollups.refresh import refresh
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.store import citus, formats, points

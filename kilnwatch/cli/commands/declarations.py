@@ -6,9 +6,9 @@ from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.screen import Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
-from kilnwatch.reports.issuing.listing import issued_json, summary_json
 from kilnwatch.store import declarations
 from kilnwatch.store.store import Store
+from kilnwatch.views.declarations import issued_json, summary_json
 
 _SHARED = (Text("Product", "产品"), Text("Period", "时段"), Text("Written", "生成时间"))
 _WHERE = Text("Where", "位置")

@@ -10,8 +10,7 @@ from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
 from kilnwatch.reports.content.conclusion import page_marks
-from kilnwatch.reports.issuing.issue import Receipt, issue
-from kilnwatch.reports.issuing.listing import receipt_json
+from kilnwatch.reports.issuing.issue import Receipt, issue, receipt_json
 from kilnwatch.store.store import Store
 
 _MOST_LINES = 6

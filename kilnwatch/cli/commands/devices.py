@@ -6,11 +6,12 @@ from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.screen import Cell, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.health import Health
+from kilnwatch.model.quantities import roughly
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Millis, system_clock
-from kilnwatch.reports.devices import health_json, roughly
 from kilnwatch.store import health
 from kilnwatch.store.store import Store
+from kilnwatch.views.devices import devices_json
 
 _HEADERS = (
     Text("Device", "设备"),
@@ -29,10 +30,10 @@ _HEADERS = (
 @json_option
 def command(site: Site, as_json: bool) -> None:
     with Store(site) as store, store.read() as tx:
+        if as_json:
+            print_json(devices_json(site, tx))
+            return
         records = list(health.of_devices(tx, site.devices).values())
-    if as_json:
-        print_json({"devices": {record.device: health_json(site, record) for record in records}})
-        return
     screen, now = Screen(site.language), system_clock()
     if not records:
         screen.line(Text("The site file has no devices.", "站点文件中没有设备。"))

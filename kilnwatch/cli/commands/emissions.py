@@ -9,13 +9,13 @@ from kilnwatch.cli.screen import SIMULATED, Cell, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary
-from kilnwatch.evaluator.history import History, open_history
+from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.ranges import show, show_range, show_share
 from kilnwatch.model.readings import Quality
-from kilnwatch.model.text import Text
+from kilnwatch.model.text import COLON, Text
 from kilnwatch.model.time import Calendar, Period, system_clock
-from kilnwatch.reports.figures import outlet_json
 from kilnwatch.store.store import Store
+from kilnwatch.views.emissions import outlet_json
 
 _MOST_LINES = 20
 _HEADERS = (
@@ -58,7 +58,7 @@ def _print(history: History, name: str, period: Period, means: str | None) -> No
     rows = [[pollutant_name(each), *_row(summary, outlet.min_capture_rate)] for each, summary in summaries.items()]
     screen.table(_HEADERS, rows, right=range(1, len(_HEADERS)))
     for each, summary in summaries.items():
-        prefix = pollutant_name(each) + Text(": ", "：")
+        prefix = pollutant_name(each) + COLON
         screen.points([prefix + line for line in _findings(summary, calendar)], _MOST_LINES)
     online = {each: summary.online for each, summary in summaries.items() if summary.online}
     if means and online:

@@ -10,17 +10,16 @@ import click
 from kilnwatch.cli.options import by_option, json_option, period_option, with_site
 from kilnwatch.cli.screen import Cell, Screen, print_json
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator import filing
-from kilnwatch.evaluator.assessment.dossier import Dossier
-from kilnwatch.evaluator.filing import Attachment, Filing
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.evidence import DOCUMENT_KINDS, Evidence, EvidenceKind, IncidentKind
 from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
 from kilnwatch.model.time import Period, system_clock
-from kilnwatch.reports.assessment_json import evidence_json, incident_json
-from kilnwatch.reports.assessment_words import subject_words, validity_words
+from kilnwatch.records import evidence
+from kilnwatch.records.evidence import Attachment, Filing
 from kilnwatch.store.store import Store
+from kilnwatch.views.evidence import evidence_json, incident_json, subject_words, validity_words
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _NUMBER, _KIND, _BY = Text("No.", "编号"), Text("Kind", "种类"), Text("Entered by", "录入人")
@@ -44,7 +43,7 @@ def _with_filing(function: Callable[..., Any]) -> Callable[..., Any]:
         attachment = None
         if file:
             with file.open("rb") as source:
-                attachment = Attachment(file.name, source.read(filing.LARGEST_FILE + 1))
+                attachment = Attachment(file.name, source.read(evidence.LARGEST_FILE + 1))
         return function(paper=Filing(who, system_clock(), attachment, issuer, title, note), **options)
 
     return gather
@@ -112,7 +111,9 @@ def add(
     with Store(site) as store:
         named = _products(site, products)
         _filed(
-            site, filing.file_document(store, named, subjects, valid, paper, kind=given, conforms=not not_met), as_json
+            site,
+            evidence.file_document(store, named, subjects, valid, paper, kind=given, conforms=not not_met),
+            as_json,
         )
 
 
@@ -140,7 +141,7 @@ def constant(
     """Attest an unbound input's total for a period."""
     (product,) = _products(site, (product,) if product else ())
     with Store(site) as store:
-        _filed(site, filing.attest_constant(store, product, name, value, unit, valid, paper), as_json)
+        _filed(site, evidence.attest_constant(store, product, name, value, unit, valid, paper), as_json)
 
 
 @command.command(epilog="Example: kilnwatch evidence complete organotin_deliveries --period 2025")
@@ -154,7 +155,7 @@ def complete(site: Site, point: str, period: str, note: str, who: str, as_json: 
     """Declare that a point's occasional entries are all in."""
     paper = Filing(who, system_clock(), note=note)
     with Store(site) as store:
-        _filed(site, filing.declare_complete(store, point, site.calendar.period(period), paper), as_json)
+        _filed(site, evidence.declare_complete(store, point, site.calendar.period(period), paper), as_json)
 
 
 @command.command(epilog='Example: kilnwatch evidence review coating --period 2025-07-14 --note "probe being cleaned"')
@@ -168,7 +169,9 @@ def review(site: Site, target: str, period: str, not_met: bool, paper: Filing, a
     """Record the review of doubtful hours or of corrected results."""
     with Store(site) as store:
         _filed(
-            site, filing.review_hours(store, target, site.calendar.period(period), paper, conforms=not not_met), as_json
+            site,
+            evidence.review_hours(store, target, site.calendar.period(period), paper, conforms=not not_met),
+            as_json,
         )
 
 
@@ -185,7 +188,7 @@ def review(site: Site, target: str, period: str, not_met: bool, paper: Filing, a
 def exempt(site: Site, outlet: str, period: str, pollutant: str | None, paper: Filing, as_json: bool) -> None:
     """Exempt hours that the permit exempts."""
     with Store(site) as store:
-        _filed(site, filing.exempt_hours(store, outlet, pollutant, site.calendar.period(period), paper), as_json)
+        _filed(site, evidence.exempt_hours(store, outlet, pollutant, site.calendar.period(period), paper), as_json)
 
 
 @command.command(epilog='Example: kilnwatch evidence incident safety minor --on 2025-04-02 --note "a cut hand"')
@@ -200,7 +203,7 @@ def incident(site: Site, kind: str, size: str, day: str, note: str, who: str, as
     """Record an incident."""
     time, paper = site.calendar.time(day), Filing(who, system_clock(), note=note)
     with Store(site) as store:
-        entry = filing.record_incident(store, time, IncidentKind(kind), size == "major", paper)
+        entry = evidence.record_incident(store, time, IncidentKind(kind), size == "major", paper)
     if as_json:
         print_json(incident_json(site, entry))
     else:
@@ -216,7 +219,7 @@ def incident(site: Site, kind: str, size: str, day: str, note: str, who: str, as
 def withdraw(site: Site, number: int, of_incident: bool, reason: str, who: str) -> None:
     """Withdraw an entry. It stays on file, but no longer counts."""
     with Store(site) as store:
-        filing.withdraw(store, number, Filing(who, system_clock(), note=reason), incident=of_incident)
+        evidence.withdraw(store, number, Filing(who, system_clock(), note=reason), incident=of_incident)
     Screen(site.language).line(Text(f"No. {number} is withdrawn.", f"{number} 号记录已撤回。"))
 
 
@@ -226,16 +229,16 @@ def withdraw(site: Site, number: int, of_incident: bool, reason: str, who: str) 
 def list_(site: Site, as_json: bool) -> None:
     """List evidence and incidents, checking each file against its digest."""
     with Store(site) as store, open_history(store, system_clock(), ()) as history:
-        dossier = Dossier(history)
-        entries, incidents = dossier.everything, dossier.incidents
+        on_file = EvidenceOnFile(history)
+        entries, incidents = on_file.everything, on_file.incidents
     if as_json:
-        evidence = [evidence_json(site, each) | {"intact": dossier.is_intact(each)} for each in entries]
-        print_json({"evidence": evidence, "incidents": [incident_json(site, each) for each in incidents]})
+        listed = [evidence_json(site, each) | {"intact": on_file.is_intact(each)} for each in entries]
+        print_json({"evidence": listed, "incidents": [incident_json(site, each) for each in incidents]})
         return
     screen, calendar = Screen(site.language), site.calendar
     if entries:
         headers = [_NUMBER, _KIND, Text("For", "事项"), Text("Valid", "有效期"), Text("Document", "文件"), _BY]
-        screen.table([*headers, Text("State", "状态")], [_row(site, dossier, each) for each in entries], right=(0,))
+        screen.table([*headers, Text("State", "状态")], [_row(site, on_file, each) for each in entries], right=(0,))
     else:
         screen.line(Text("No evidence is on file.", "尚无证明材料。"))
     if incidents:
@@ -261,11 +264,11 @@ def _withdrawn(reason: str) -> Text:
     return Text(f"withdrawn: {reason}", f"已撤回：{reason}")
 
 
-def _row(site: Site, dossier: Dossier, entry: Evidence) -> list[Cell]:
+def _row(site: Site, on_file: EvidenceOnFile, entry: Evidence) -> list[Cell]:
     paper = (entry.title, entry.file.name if entry.file else "", entry.issuer, entry.note)
     state = [
         _withdrawn(entry.withdrawal.reason) if entry.withdrawal else NOTHING,
-        NOTHING if dossier.is_intact(entry) else Text("FILE MISSING OR ALTERED", "文件已丢失或被改动"),
+        NOTHING if on_file.is_intact(entry) else Text("FILE MISSING OR ALTERED", "文件已丢失或被改动"),
         NOTHING if entry.conforms else Text("finds it not met", "结论为不符合"),
     ]
     return [

@@ -10,12 +10,12 @@ import click
 from kilnwatch.adapters.spreadsheets import writing
 from kilnwatch.cli.options import period_option, with_site
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.history import open_history
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Grain, system_clock
-from kilnwatch.reports.exports import reading_rows, received_rows, total_rows
 from kilnwatch.store.store import Store
+from kilnwatch.views.exports import reading_rows, received_rows, total_rows
 
 
 @click.command(

@@ -15,14 +15,14 @@ from kilnwatch.adapters.spreadsheets.options import Options, parse_options
 from kilnwatch.cli.import_report import print_import
 from kilnwatch.cli.options import by_option, json_option, with_site
 from kilnwatch.cli.screen import print_json
-from kilnwatch.collector.admitting import Source
-from kilnwatch.collector.importing import Progress, import_file
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import system_clock
-from kilnwatch.reports.imports import import_json
+from kilnwatch.records.batches.storing import Source
+from kilnwatch.records.imports import Progress, import_file
 from kilnwatch.store.store import Store
+from kilnwatch.views.imports import import_json
 
 _HELP = f"""{__doc__}
 
@@ -72,9 +72,9 @@ def command(
     with Store(site) as store, _progress(site.language) as progress, _seldom_collecting():
         imported = import_file(store, file, options, source, dry_run=dry_run, progress=progress)
     if as_json:
-        print_json(import_json(site, source.name, imported, dry_run))
+        print_json(import_json(site, imported))
     else:
-        print_import(site, source.name, imported, dry_run)
+        print_import(site, imported)
 
 
 def _options(**given: Any) -> Options:

@@ -7,8 +7,8 @@ from kilnwatch.cli.screen import Cell, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import COMMA, NOTHING, Text, join
 from kilnwatch.model.time import Calendar
-from kilnwatch.reports.audit import Delivered, deliveries
 from kilnwatch.store.store import Store
+from kilnwatch.views.audit import Delivered, delivered_json, deliveries
 
 _HEADERS = (
     Text("Batch", "批次"),
@@ -29,7 +29,7 @@ def command(site: Site, as_json: bool) -> None:
     with Store(site) as store, store.read() as tx:
         found = deliveries(tx)
     if as_json:
-        print_json({"batches": [_json(each, site.calendar) for each in found]})
+        print_json({"batches": [delivered_json(each, site.calendar) for each in found]})
     elif found:
         Screen(site.language).table(_HEADERS, (_row(each, site.calendar) for each in found), right=(0, 7))
     else:
@@ -48,19 +48,3 @@ def _row(delivered: Delivered, calendar: Calendar) -> list[Cell]:
         calendar.show(batch.period.end - 1),
         f"{batch.readings:,}",
     ]
-
-
-def _json(delivered: Delivered, calendar: Calendar) -> dict[str, object]:
-    origin, batch = delivered.origin, delivered.batch
-    return {
-        "batch": origin.id,
-        "kind": origin.kind.value,
-        "name": origin.name,
-        "who": origin.who,
-        "stored": calendar.iso(origin.created),
-        "points": list(batch.points),
-        "first": calendar.iso(batch.period.start),
-        "last": calendar.iso(batch.period.end - 1),
-        "readings": batch.readings,
-        "undone": delivered.undone,
-    }

@@ -15,19 +15,17 @@ from kilnwatch.config.lookups.products import missing_attachments
 from kilnwatch.config.sections.documents import missing_particulars
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.life_cycle_factors import DATASETS
-from kilnwatch.evaluator.assessment.dossier import days
-from kilnwatch.evaluator.history import open_history
-from kilnwatch.evaluator.life_cycle.outcomes import LifeCycle
+from kilnwatch.evaluator.life_cycle.outcomes import LifeCycle, judge_life_cycle
 from kilnwatch.evaluator.life_cycle.study import assess_life_cycle, study_of
-from kilnwatch.evaluator.life_cycle_condition import judge_life_cycle
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.text import COMMA, NOTHING, Text, join
+from kilnwatch.model.text import COMMA, FULL_STOP, NOTHING, Text, join
 from kilnwatch.model.time import system_clock
 from kilnwatch.reports.document.blocks import Band, Cell, Row, Table, say
 from kilnwatch.reports.life_cycle import tables
-from kilnwatch.reports.life_cycle.as_json import life_cycle_json
-from kilnwatch.reports.life_cycle.words import FULL_STOP, marks
 from kilnwatch.store.store import Store
+from kilnwatch.views.life_cycle_json import life_cycle_json
+from kilnwatch.views.life_cycle_words import marks
 
 _MOST_GAPS = 30
 
@@ -58,7 +56,7 @@ def command(site: Site, product: str, period: str | None, full: bool, template: 
 
 def _print(site: Site, found: LifeCycle, full: bool) -> None:
     screen, standard = Screen(site.language), site.standard(found.product)
-    name, when = found.allocation.shares[0].name, days(found.span, site.calendar)
+    name, when = found.allocation.shares[0].name, site.calendar.dates(found.span)
     screen.line(name, "  ", standard.pack.code, "  ", when, style="bold")
     for mark in filter(None, (standard.caution, SIMULATED if found.simulated else NOTHING, *marks(found))):
         screen.line(mark, style="yellow")

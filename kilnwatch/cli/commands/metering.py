@@ -5,13 +5,13 @@ import click
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.screen import SIMULATED, Screen, print_json
 from kilnwatch.config.site import Site
-from kilnwatch.config.standards.metering.rules import STANDARDS
-from kilnwatch.evaluator.history import open_history
-from kilnwatch.evaluator.metering import judge, points_read
+from kilnwatch.evaluator.metering import points_read
+from kilnwatch.evaluator.metering.report import judge_register
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.text import NOTHING, Text
 from kilnwatch.model.time import system_clock
-from kilnwatch.reports.metering import metering_json, metering_tables
 from kilnwatch.store.store import Store
+from kilnwatch.views.metering import metering_tables, register_json
 
 _MOST_REASONS = 30
 
@@ -23,13 +23,10 @@ _MOST_REASONS = 30
 def command(site: Site, period: str, as_json: bool) -> None:
     asked, points = site.calendar.period(period), points_read(site)
     with Store(site) as store, open_history(store, system_clock(), points) as history:
-        report, simulated = (
-            judge(history, asked, site.metering.standards or STANDARDS),
-            history.is_simulated(points, asked),
-        )
-    if as_json:
-        print_json(metering_json(report, site) | {"simulated": simulated})
-        return
+        if as_json:
+            print_json(register_json(history, asked))
+            return
+        report, simulated = judge_register(history, asked), history.is_simulated(points, asked)
     screen = Screen(site.language)
     running = Text(" (provisional)", "（暂定）") if report.provisional else NOTHING
     screen.line(Text("Metering", "计量"), f" · {site.calendar.label(asked)} · ", report.verdict, running, style="bold")

@@ -1,16 +1,14 @@
 """List what arrived from devices and could not become a reading, newest first."""
 
-from base64 import b64encode
-
 import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.screen import Screen, print_json
 from kilnwatch.config.site import Site, look_up
-from kilnwatch.model.health import SetAsideEntry
 from kilnwatch.model.text import Text
 from kilnwatch.store import set_aside
 from kilnwatch.store.store import Store
+from kilnwatch.views.devices import content_text, set_aside_json
 
 _MOST_SHOWN = 400
 
@@ -27,7 +25,7 @@ def command(site: Site, device: str | None, limit: int, as_json: bool) -> None:
         found = set_aside.listed(tx, device, limit + 1)
     entries, more = found[:limit], len(found) > limit
     if as_json:
-        print_json({"set_aside": [_as_json(site, entry) for entry in entries], "more": more})
+        print_json({"set_aside": [set_aside_json(site, entry) for entry in entries], "more": more})
         return
     screen = Screen(site.language)
     if not entries:
@@ -37,25 +35,7 @@ def command(site: Site, device: str | None, limit: int, as_json: bool) -> None:
         times = f"  × {entry.times}" if entry.times > 1 else ""
         screen.line(f"{site.calendar.show(entry.last)}  ", sender, f"  {entry.where}{times}", style="bold")
         screen.line("  ", entry.reason)
-        content = " ".join(_text(entry).split())
+        content = " ".join(content_text(entry).split())
         screen.line("  ", content[:_MOST_SHOWN], "…" if len(content) > _MOST_SHOWN else "", style="dim")
     if more:
         screen.line(Text("There are more; raise --limit to see them.", "还有更多，可加大 --limit 查看。"))
-
-
-def _text(entry: SetAsideEntry) -> str:
-    return entry.content.decode("utf-8", "backslashreplace")
-
-
-def _as_json(site: Site, entry: SetAsideEntry) -> dict[str, object]:
-    return {
-        "device": entry.device or None,
-        "where": entry.where,
-        "reason": entry.reason.say(site.language),
-        "first": site.calendar.iso(entry.first),
-        "last": site.calendar.iso(entry.last),
-        "times": entry.times,
-        "size": entry.size,
-        "content": _text(entry),
-        "content_base64": b64encode(entry.content).decode(),
-    }

@@ -18,8 +18,8 @@ from kilnwatch.model.judgement import Limit
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.ranges import show
 from kilnwatch.model.sources import Status
-from kilnwatch.model.text import COMMA, NEWLINE, NOTHING, Language, Text, join
-from kilnwatch.reports.assessment_json import standard_json
+from kilnwatch.model.text import COLON, COMMA, NEWLINE, NOTHING, Language, Text, join
+from kilnwatch.views.assessment_json import standard_json
 
 _DEFAULT = Path("site.toml")
 _NAME, _UNIT, _CLAUSE = Text("Name", "名称"), Text("Unit", "单位"), Text("Clause", "条款")
@@ -96,7 +96,7 @@ def _print_one(screen: Screen, standard: Standard) -> None:
             for name, each in standard.indicators.items()
         ],
     )
-    screen.points([each.name + Text(": ", "：") + each.note for each in standard.indicators.values() if each.note], 20)
+    screen.points([each.name + COLON + each.note for each in standard.indicators.values() if each.note], 20)
     screen.line()
     kinds = {"total": Text("total", "合计量"), "result": Text("test results", "检测结果")}
     screen.table(

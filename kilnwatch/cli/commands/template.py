@@ -8,12 +8,11 @@ from kilnwatch.adapters.spreadsheets.template import write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import with_site
 from kilnwatch.cli.screen import Screen
-from kilnwatch.config.lookups.life_cycle import life_cycle_points
-from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
+from kilnwatch.records.typed_entries import points_to_enter
 
 
 @click.command("template", help=__doc__, epilog="Example: kilnwatch template low_e --period 2025 --out entries.xlsx")
@@ -24,10 +23,7 @@ from kilnwatch.model.time import system_clock
 )
 @with_site
 def command(site: Site, product: str | None, period: str | None, out: Path | None) -> None:
-    used = site.points if product is None else {*points_used(site, product), *life_cycle_points(site, product)}
-    manual = [name for name, point in site.points.items() if name in used and point.device is None]
-    if not manual:
-        raise InputError("There is no point to enter by hand.", "没有需要手工录入的测点。")
+    manual = points_to_enter(site, product)
     wanted = site.calendar.around(system_clock(), "year") if period is None else site.calendar.period(period)
     out = out or Path(f"{product or site.site.id}-{site.calendar.label(wanted).replace(':', '')}.xlsx")
     if out.suffix.lower() != ".xlsx":

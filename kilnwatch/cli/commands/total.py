@@ -5,15 +5,15 @@ import click
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.screen import SIMULATED, Screen, print_json
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.history import History, open_history
-from kilnwatch.evaluator.inputs import standard_coal
+from kilnwatch.evaluator.totals.formulas import standard_coal
+from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.ranges import show, show_range, show_share
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period, system_clock
-from kilnwatch.reports.figures import point_json, points_totalled
 from kilnwatch.store.store import Store
+from kilnwatch.views.totals import point_json, points_totalled
 
 _MOST_GAPS = 12
 

@@ -4,8 +4,8 @@ import click
 
 from kilnwatch.cli.audit_report import print_made
 from kilnwatch.cli.signing import signed
-from kilnwatch.collector.correcting import Signature, undo
 from kilnwatch.config.site import Site
+from kilnwatch.records.corrections import Signature, undo
 from kilnwatch.store.store import Store
 
 

@@ -8,8 +8,7 @@ from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.screen import Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
-from kilnwatch.reports.issuing.listing import verifications_json
-from kilnwatch.reports.issuing.verify import Verification, declarations_in, verify
+from kilnwatch.reports.issuing.verify import Verification, declarations_in, verifications_json, verify
 from kilnwatch.store.declarations import reference
 from kilnwatch.store.store import Store
 

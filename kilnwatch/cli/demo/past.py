@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from kilnwatch.cli.demo.declaring import WHO
-from kilnwatch.collector.admitting import Source
-from kilnwatch.collector.entering import enter_series
 from kilnwatch.config.standards.catalogue import Subject
-from kilnwatch.evaluator.filing import Attachment, Filing, file_document
 from kilnwatch.model.evidence import LIFE_CYCLE_REPORT, EvidenceKind
 from kilnwatch.model.readings import Kind, OriginKind, Series
 from kilnwatch.model.text import NEWLINE, Text, join
 from kilnwatch.model.time import Every, Millis, Period
+from kilnwatch.records.batches.storing import Source
+from kilnwatch.records.entries import enter_series
+from kilnwatch.records.evidence import Attachment, Filing, file_document
 from kilnwatch.simulators.models.history import past
 from kilnwatch.simulators.models.plant import ModelPlant
 from kilnwatch.store.store import Store

@@ -15,8 +15,8 @@ from kilnwatch.config.sections.identity import Identity
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.catalogue import Standard
 from kilnwatch.evaluator.assessment.engine import assess
-from kilnwatch.evaluator.history import open_history
-from kilnwatch.evaluator.refresh import refresh
+from kilnwatch.evaluator.rollups.refresh import refresh
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.alerts import AlertKind
 from kilnwatch.model.readings import Series
 from kilnwatch.model.text import Language, Text

@@ -12,7 +12,7 @@ from kilnwatch.config.standards.catalogue import Standard, built_in_ids
 from kilnwatch.config.standards.pollutants import usual_id
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.sources import Status
-from kilnwatch.model.text import Text, suggest
+from kilnwatch.model.text import FULL_STOP, Text, suggest
 from kilnwatch.model.time import ALL_TIME, Period
 
 _LATEST = Period(ALL_TIME.end - 1, ALL_TIME.end)
@@ -83,7 +83,7 @@ def warnings(site: Site) -> Iterator[Finding]:
     for name, product in site.products.items():
         key, standard, terms = f"products.{name}", site.standard(name), site.terms(name, _LATEST)
         if standard.caution:
-            yield Finding(f"{key}.standard", standard.caution + Text(".", "。"))
+            yield Finding(f"{key}.standard", standard.caution + FULL_STOP)
         for outlet in product.outlets if (limited := _limited_pollutants(standard)) else ():
             if limited.isdisjoint(map(usual_id, site.outlets[outlet].pollutants)):
                 ids = ", ".join(sorted(limited))
@@ -100,7 +100,7 @@ def warnings(site: Site) -> Iterator[Finding]:
             stays = Text(f"{indicator_id} stays undecided: ", f"{indicator_id} 无法判定：")
             lacking = [each for each in indicator.names if each in standard.parameters and not terms.number(each)]
             for reason in (*limits.lacking, *(Text(f"set {each}", f"请设置 {each}") for each in lacking)):
-                yield Finding(f"{key}.parameters", stays + reason + Text(".", "。"))
+                yield Finding(f"{key}.parameters", stays + reason + FULL_STOP)
             unbound |= {
                 each: None for each in indicator.names if each in standard.inputs and each not in product.inputs
             }

@@ -8,7 +8,7 @@ from kilnwatch.config.standards.packs import Band, Conditions, Indicator, LimitR
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.judgement import Limit
 from kilnwatch.model.ranges import Range, Verdict, above, show
-from kilnwatch.model.text import Text
+from kilnwatch.model.text import COLON, Text
 from kilnwatch.model.time import Calendar, Period
 
 Values = Mapping[str, bool | float | str]  # those that are set
@@ -98,7 +98,7 @@ def _choose(indicator: Indicator, values: Values) -> LimitRow | Text:
     if not asked:
         return none
     wanted = unset(next(name for name in asked if name not in values))
-    return none + Text(": ", "：") + wanted if case else wanted
+    return none + COLON + wanted if case else wanted
 
 
 def _hold(conditions: Conditions, values: Values) -> bool:

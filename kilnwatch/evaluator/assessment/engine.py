@@ -5,12 +5,12 @@ from kilnwatch.config.lookups.outside_figures import sourced_figures
 from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator import metering
-from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.indicators import indicator_outcome
+from kilnwatch.evaluator.assessment.life_cycle_report import life_cycle_condition
 from kilnwatch.evaluator.assessment.outcomes import Assessment
 from kilnwatch.evaluator.assessment.requirements import requirement_outcome
-from kilnwatch.evaluator.history import History
-from kilnwatch.evaluator.life_cycle_condition import life_cycle_condition
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.evidence import Evidence
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.text import Text
@@ -19,14 +19,14 @@ from kilnwatch.model.time import Every, Period
 
 def assess(history: History, product: str, period: Period) -> Assessment:
     """The day of the assessment is `history.now`. The history must be up to date for `points_read`."""
-    site, dossier = history.site, Dossier(history)
+    site, on_file = history.site, EvidenceOnFile(history)
     standard, base = site.standard(product), site.calendar.year_before(period)
-    requirements = tuple(requirement_outcome(dossier, product, name, period) for name in standard.pack.requirements)
-    indicators = tuple(indicator_outcome(dossier, product, name, period) for name in standard.indicators)
+    requirements = tuple(requirement_outcome(on_file, product, name, period) for name in standard.pack.requirements)
+    indicators = tuple(indicator_outcome(on_file, product, name, period) for name in standard.indicators)
     points = points_read(site, product)
     cited = [entry for each in requirements for entry in each.paperwork.evidence]
     evidence = tuple(
-        each for each in dossier.everything if each in cited or _bears_on(site, product, points, period, each)
+        each for each in on_file.everything if each in cited or _bears_on(site, product, points, period, each)
     )
     simulated = any(history.is_simulated(points, each) for each in (period, base))
     return Assessment(
@@ -39,11 +39,11 @@ def assess(history: History, product: str, period: Period) -> Assessment:
         reporting_period=_reporting_period(history, product, period),
         requirements=requirements,
         indicators=indicators,
-        life_cycle=life_cycle_condition(dossier, product, period),
-        sourced=tuple(sourced_figures(site, product, so_far(history, period))),
+        life_cycle=life_cycle_condition(on_file, product, period),
+        sourced=tuple(sourced_figures(site, product, history.so_far(period))),
         evidence=evidence,
-        damaged=tuple(each for each in evidence if not each.withdrawal and not dossier.is_intact(each)),
-        incidents=tuple(dossier.incidents),
+        damaged=tuple(each for each in evidence if not each.withdrawal and not on_file.is_intact(each)),
+        incidents=tuple(on_file.incidents),
     )
 
 

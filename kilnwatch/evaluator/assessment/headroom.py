@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from math import isfinite
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.assessment.computing import Calculation
-from kilnwatch.evaluator.assessment.dossier import Dossier
+from kilnwatch.evaluator.assessment.calculation import Calculation
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.outcomes import Figure, Headroom
 from kilnwatch.evaluator.assessment.ratios import input_outcome, running_window
 from kilnwatch.model.arithmetic import DivisionByZeroError
@@ -17,15 +17,15 @@ _HALVINGS = 80
 
 
 def headroom(
-    dossier: Dossier, product: str, calculation: Calculation, figure: Figure, period: Period
+    on_file: EvidenceOnFile, product: str, calculation: Calculation, figure: Figure, period: Period
 ) -> Headroom | None:
     """The other inputs keep the pace of the window. Ranges count at their worst, so the allowance is a safe one."""
     lever, window = calculation.indicator.headroom, figure.window
     if lever is None or figure.range.value is None or figure.limit is None or calculation.limits.lacking:
         return None
-    own = running_window(dossier.history, product, [lever], period)
+    own = running_window(on_file.history, product, [lever], period)
     since = max(own.end, window.end) if own else window.end
-    used = input_outcome(dossier, product, lever, Period(window.start, since)).total.range
+    used = input_outcome(on_file, product, lever, Period(window.start, since)).total.range
     paces = {each.id: each.total.range.scaled(1 / window.length) for each in figure.inputs if each.id != lever}
     if not all(isfinite(each.high) for each in (used, *paces.values())):
         return None

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from kilnwatch.config.standards.packs import Indicator
 from kilnwatch.config.standards.pollutants import usual_id
-from kilnwatch.evaluator.assessment.computing import Calculation
-from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
+from kilnwatch.evaluator.assessment.calculation import Calculation
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.headroom import headroom
+from kilnwatch.evaluator.assessment.lab_results import judge_results
 from kilnwatch.evaluator.assessment.outcomes import Figure, IndicatorOutcome
 from kilnwatch.evaluator.assessment.ratios import judge_totals, running_window
-from kilnwatch.evaluator.assessment.samples import judge_results
 from kilnwatch.evaluator.assessment.stacks import highest_of, judge_stack
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.judgement import Judgement, Limit
@@ -19,38 +19,38 @@ from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period
 
 
-def indicator_outcome(dossier: Dossier, product: str, name: str, period: Period) -> IndicatorOutcome:
-    site, history = dossier.site, dossier.history
+def indicator_outcome(on_file: EvidenceOnFile, product: str, name: str, period: Period) -> IndicatorOutcome:
+    site, history = on_file.site, on_file.history
     standard = site.standard(product)
     spec = standard.indicators[name]
-    figure = judge_indicator(dossier, product, name, period)
-    base = judge_indicator(dossier, product, name, site.calendar.year_before(period))
+    figure = judge_indicator(on_file, product, name, period)
+    base = judge_indicator(on_file, product, name, site.calendar.year_before(period))
     paperwork = room = None
     if spec.document and figure.verdict is not Verdict.NOT_APPLICABLE:
-        paperwork = dossier.paperwork(product, name, so_far(history, period))
+        paperwork = on_file.paperwork(product, name, history.so_far(period))
     if period.start < history.now < period.end:
-        room = headroom(dossier, product, Calculation.of(standard, spec, site.terms(product, period)), figure, period)
+        room = headroom(on_file, product, Calculation.of(standard, spec, site.terms(product, period)), figure, period)
     return IndicatorOutcome(name, spec, standard.clause_of(spec), figure, base, paperwork, room)
 
 
-def judge_indicator(dossier: Dossier, product: str, name: str, period: Period) -> Figure:
-    site, passed = dossier.site, so_far(dossier.history, period)
+def judge_indicator(on_file: EvidenceOnFile, product: str, name: str, period: Period) -> Figure:
+    site, passed = on_file.site, on_file.history.so_far(period)
     spec = site.standard(product).indicators[name]
     limits = site.terms(product, passed).limits(spec)
     if not limits.applies:
         names = ", ".join(spec.applies_when)
         reason = Text(f"it does not apply, given {names}", f"根据参数 {names}，本项不适用")
         return Figure(window=passed, judgement=Judgement(Verdict.NOT_APPLICABLE, (reason,)))
-    if period.start > dossier.history.now:
+    if period.start > on_file.history.now:
         early = Judgement.undecided(Text("the period has not begun", "时段尚未开始"))
         return Figure(window=passed, judgement=early, limit=limits.strictest)
-    documents = dossier.paperwork(product, name, passed).judgement if spec.document else Judgement.passed()
+    documents = on_file.paperwork(product, name, passed).judgement if spec.document else Judgement.passed()
     if spec.formula:
-        figure = _computed(dossier, product, spec, period)
+        figure = _computed(on_file, product, spec, period)
     elif limits.strictest is None or limits.lacking:
         return Figure(window=passed, judgement=Judgement.undecided(*limits.lacking))
     elif spec.pollutant:
-        figure = _emitted(dossier, product, spec.pollutant, limits.strictest, period)
+        figure = _emitted(on_file, product, spec.pollutant, limits.strictest, period)
     else:
         return Figure(window=passed, judgement=documents)
     if documents.verdict is Verdict.FAIL:
@@ -58,25 +58,25 @@ def judge_indicator(dossier: Dossier, product: str, name: str, period: Period) -
     return figure
 
 
-def _computed(dossier: Dossier, product: str, spec: Indicator, period: Period) -> Figure:
-    site, history = dossier.site, dossier.history
-    standard, passed = site.standard(product), so_far(history, period)
+def _computed(on_file: EvidenceOnFile, product: str, spec: Indicator, period: Period) -> Figure:
+    site, history = on_file.site, on_file.history
+    standard, passed = site.standard(product), history.so_far(period)
     calculation = Calculation.of(standard, spec, site.terms(product, passed))
     if standard.inputs[calculation.inputs[0]].kind == "result":
-        return judge_results(dossier, product, calculation, passed)
+        return judge_results(on_file, product, calculation, passed)
     if period.end <= history.now:
-        return judge_totals(dossier, product, calculation, period)
+        return judge_totals(on_file, product, calculation, period)
     if window := running_window(history, product, calculation.inputs, period):
-        return judge_totals(dossier, product, Calculation.of(standard, spec, site.terms(product, window)), window)
+        return judge_totals(on_file, product, Calculation.of(standard, spec, site.terms(product, window)), window)
     # The inputs share no time, so their ratio is no estimate of anything; the range and its gaps still hold.
-    figure = judge_totals(dossier, product, calculation, passed)
+    figure = judge_totals(on_file, product, calculation, passed)
     return figure if figure.range.is_exact else replace(figure, range=replace(figure.range, value=None))
 
 
-def _emitted(dossier: Dossier, product: str, pollutant: str, limit: Limit, period: Period) -> Figure:
-    site = dossier.site
+def _emitted(on_file: EvidenceOnFile, product: str, pollutant: str, limit: Limit, period: Period) -> Figure:
+    site = on_file.site
     stacks = tuple(
-        judge_stack(dossier, outlet, listed, Dated.always(limit.edges[0]), period)
+        judge_stack(on_file, outlet, listed, Dated.always(limit.edges[0]), period)
         for outlet in dict.fromkeys(site.products[product].outlets)
         for listed in site.outlets[outlet].pollutants
         if usual_id(listed) == usual_id(pollutant)
@@ -86,7 +86,7 @@ def _emitted(dossier: Dossier, product: str, pollutant: str, limit: Limit, perio
     rates = [rate for each in stacks if each.valid_hours for _, rate in each.capture if rate is not None]
     top = [result for each in stacks for result in each.lab if result.value == highest.value]
     return Figure(
-        window=so_far(dossier.history, period),
+        window=on_file.history.so_far(period),
         judgement=Judgement.of_all(each.judgement for each in stacks) if stacks else Judgement.undecided(nowhere),
         range=highest,
         limit=limit,

@@ -7,19 +7,17 @@ from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME, Standard
 from kilnwatch.config.standards.packs import Indicator, Input, Requirement
 from kilnwatch.evaluator.emissions.hours import DoubtfulHour, Exceedance
 from kilnwatch.evaluator.emissions.summary import LabResult
-from kilnwatch.evaluator.inputs import Term
+from kilnwatch.evaluator.totals.formulas import Term
 from kilnwatch.model.evidence import Evidence, Incident
 from kilnwatch.model.judgement import Judgement, Limit
 from kilnwatch.model.ranges import UNKNOWN, Range, Verdict, above, equal
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.sources import SourcedFigure
-from kilnwatch.model.text import Text
+from kilnwatch.model.text import COLON, Text
 from kilnwatch.model.time import Millis, Period
 from kilnwatch.model.totals import Total
 
 Trend = Literal["better", "worse", "same"]
-
-COLON = Text(": ", "：")
 
 
 @dataclass(frozen=True, slots=True)

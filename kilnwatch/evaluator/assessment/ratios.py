@@ -5,11 +5,11 @@ from functools import reduce
 from itertools import zip_longest
 from operator import add
 
-from kilnwatch.evaluator.assessment.computing import Calculation
-from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
+from kilnwatch.evaluator.assessment.calculation import Calculation
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.outcomes import Figure, InputOutcome
-from kilnwatch.evaluator.history import History
-from kilnwatch.evaluator.inputs import InputTotal, input_total, window
+from kilnwatch.evaluator.totals.formulas import InputTotal, input_total, window
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model import units
 from kilnwatch.model.evidence import Evidence
 from kilnwatch.model.judgement import Judgement
@@ -22,7 +22,7 @@ _LONG_RUN = 5
 
 def running_window(history: History, product: str, inputs: list[str], period: Period) -> Period | None:
     """The part of a running period for which the inputs are all in. A meter that is no longer bound does not end it."""
-    site, passed = history.site, so_far(history, period)
+    site, passed = history.site, history.so_far(period)
     current = [list(site.binding(product, name).over(passed, site.calendar))[-1] for name in inputs]
     changed = max(part.start for part, _ in current)
     points = [point for _, text in current if text for point in site.points_in(text)]
@@ -32,9 +32,9 @@ def running_window(history: History, product: str, inputs: list[str], period: Pe
     return Period(period.start, found.end if found else changed)
 
 
-def judge_totals(dossier: Dossier, product: str, calculation: Calculation, period: Period) -> Figure:
-    calendar = dossier.site.calendar
-    inputs = tuple(input_outcome(dossier, product, name, period) for name in calculation.inputs)
+def judge_totals(on_file: EvidenceOnFile, product: str, calculation: Calculation, period: Period) -> Figure:
+    calendar = on_file.site.calendar
+    inputs = tuple(input_outcome(on_file, product, name, period) for name in calculation.inputs)
     # Each input's widest gap comes first, as widths in different units cannot be compared.
     gaps = [gap for rank in zip_longest(*(_in_runs(each.total.gaps) for each in inputs)) for gap in rank if gap]
     if impossible := [gap for gap in gaps if gap.cause is Cause.IMPOSSIBLE]:
@@ -73,20 +73,20 @@ def _in_runs(gaps: tuple[Gap, ...]) -> list[Gap]:
     return sorted(found, key=lambda gap: -gap.width)
 
 
-def input_outcome(dossier: Dossier, product: str, name: str, period: Period) -> InputOutcome:
+def input_outcome(on_file: EvidenceOnFile, product: str, name: str, period: Period) -> InputOutcome:
     """An input's total. An attested constant stands in only for time when nothing is bound."""
-    site = dossier.site
+    site = on_file.site
     spec, binding = site.standard(product).inputs[name], site.binding(product, name)
     attested = [
         (shared, each)
         for part, text in binding.over(period, site.calendar)
         if text is None
-        for each in dossier.constants(product, name, part)
+        for each in on_file.constants(product, name, part)
         if (shared := each.period.overlap(part))
     ]
     pieces = [(part, _constant(name, each, spec.unit, part)) for part, each in attested]
     for part in period.without([part for part, _ in attested]):
-        pieces.append((part, input_total(dossier.history, name, binding, spec.unit, part)))
+        pieces.append((part, input_total(on_file.history, name, binding, spec.unit, part)))
     total = Total(
         reduce(add, (each.total.range for _, each in pieces)),
         spec.unit,

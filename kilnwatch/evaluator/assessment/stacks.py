@@ -6,10 +6,10 @@ from math import inf
 import numpy as np
 
 from kilnwatch.config.standards.pollutants import CONCENTRATION, pollutant_name
-from kilnwatch.evaluator.assessment import doubts
-from kilnwatch.evaluator.assessment.dossier import Dossier, so_far
-from kilnwatch.evaluator.assessment.outcomes import COLON, Stack
-from kilnwatch.evaluator.assessment.samples import sample_range
+from kilnwatch.evaluator.assessment import reviewed_hours
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
+from kilnwatch.evaluator.assessment.lab_results import sample_range
+from kilnwatch.evaluator.assessment.outcomes import Stack
 from kilnwatch.evaluator.emissions.hours import by_hour, finished, pollutant_hours
 from kilnwatch.evaluator.emissions.summary import LabResult, lab_results
 from kilnwatch.model import units
@@ -17,23 +17,23 @@ from kilnwatch.model.dated import Dated
 from kilnwatch.model.judgement import Judgement, Limit
 from kilnwatch.model.ranges import UNKNOWN, Range, Verdict, above, show, show_share
 from kilnwatch.model.rollups import HourFlag
-from kilnwatch.model.text import Text, join
+from kilnwatch.model.text import COLON, Text, join
 from kilnwatch.model.time import HOUR, Calendar, Period
 
 
-def judge_stack(dossier: Dossier, outlet: str, pollutant: str, limit: Dated[float], period: Period) -> Stack:
+def judge_stack(on_file: EvidenceOnFile, outlet: str, pollutant: str, limit: Dated[float], period: Period) -> Stack:
     """One result or valid hour over the limit fails it. Passing takes a result, or enough online data."""
-    history, calendar = dossier.history, dossier.site.calendar
-    entry = dossier.site.outlets[outlet].pollutants[pollutant]
-    lab = tuple(lab_results(history, outlet, pollutant, so_far(history, period)))
+    history, calendar = on_file.history, on_file.site.calendar
+    entry = on_file.site.outlets[outlet].pollutants[pollutant]
+    lab = tuple(lab_results(history, outlet, pollutant, history.so_far(period)))
     of_lab = [_judge_result(each, limit.at(each.time, calendar), calendar) for each in lab]
     if entry.lab:
-        of_lab += _removed_results(dossier, entry.lab, limit, so_far(history, period))
+        of_lab += _removed_results(on_file, entry.lab, limit, history.so_far(period))
     lab_verdict = Judgement.of_all(of_lab).verdict if lab else Verdict.UNDECIDED
     stack = Stack(outlet, pollutant, Judgement(Verdict.NOT_APPLICABLE), UNKNOWN, lab, lab_verdict)
     if entry.point:
-        stack = _with_online(dossier, stack, entry.point, limit, finished(history, period))
-    found = Judgement.of_all([*of_lab, stack.judgement, _enough(dossier, stack, period)])
+        stack = _with_online(on_file, stack, entry.point, limit, finished(history, period))
+    found = Judgement.of_all([*of_lab, stack.judgement, _enough(on_file, stack, period)])
     figures = [sample_range(each.value, each.quality) for each in lab]
     figures += [] if stack.highest_hour is None else [Range.exactly(stack.highest_hour)]
     highest = highest_of(figures)
@@ -74,23 +74,23 @@ def _judge_result(result: LabResult, limit: float | None, calendar: Calendar) ->
     return Judgement.passed()
 
 
-def _removed_results(dossier: Dossier, point: str, limit: Dated[float], period: Period) -> list[Judgement]:
-    factor = units.conversion(dossier.site.points[point].unit, CONCENTRATION)
-    return doubts.judge_doubts(
-        dossier,
+def _removed_results(on_file: EvidenceOnFile, point: str, limit: Dated[float], period: Period) -> list[Judgement]:
+    factor = units.conversion(on_file.site.points[point].unit, CONCENTRATION)
+    return reviewed_hours.judge_doubts(
+        on_file,
         (
             each
-            for each in doubts.corrected_results(dossier.history, point, period)
-            if (most := limit.at(each.hour, dossier.site.calendar)) is not None and above(each.high * factor, most)
+            for each in reviewed_hours.corrected_results(on_file.history, point, period)
+            if (most := limit.at(each.hour, on_file.site.calendar)) is not None and above(each.high * factor, most)
         ),
     )
 
 
-def _with_online(dossier: Dossier, stack: Stack, point: str, limit: Dated[float], period: Period) -> Stack:
-    calendar = dossier.site.calendar
-    hours = pollutant_hours(dossier.history, stack.outlet, stack.pollutant, period)
+def _with_online(on_file: EvidenceOnFile, stack: Stack, point: str, limit: Dated[float], period: Period) -> Stack:
+    calendar = on_file.site.calendar
+    hours = pollutant_hours(on_file.history, stack.outlet, stack.pollutant, period)
     limits = by_hour(limit, hours.hour, calendar)
-    exemptions = dossier.exemptions(stack.outlet, stack.pollutant)
+    exemptions = on_file.exemptions(stack.outlet, stack.pollutant)
     exempt_by = np.full(len(hours.hour), -1)
     for index, each in enumerate(exemptions):
         exempt_by[(hours.hour >= each.period.start) & (hours.hour + HOUR <= each.period.end)] = index
@@ -107,9 +107,9 @@ def _with_online(dossier: Dossier, stack: Stack, point: str, limit: Dated[float]
         )
     doubtful = []
     for hour in (each for each in hours.doubtful(limits) if each.limit is not None and each.hour not in exempt):
-        suspect = doubts.hour_suspect(point, hours, hour)
-        doubtful.append((hour, review := dossier.review(suspect)))
-        found.append(doubts.judge_doubt(dossier, suspect, review))
+        suspect = reviewed_hours.hour_suspect(point, hours, hour)
+        doubtful.append((hour, review := on_file.review(suspect)))
+        found.append(reviewed_hours.judge_doubt(on_file, suspect, review))
     return replace(
         stack,
         judgement=Judgement.of_all(found),
@@ -124,8 +124,8 @@ def _with_online(dossier: Dossier, stack: Stack, point: str, limit: Dated[float]
     )
 
 
-def _enough(dossier: Dossier, stack: Stack, period: Period) -> Judgement:
-    outlet, calendar = dossier.site.outlets[stack.outlet], dossier.site.calendar
+def _enough(on_file: EvidenceOnFile, stack: Stack, period: Period) -> Judgement:
+    outlet, calendar = on_file.site.outlets[stack.outlet], on_file.site.calendar
     least, entry = outlet.min_capture_rate, outlet.pollutants[stack.pollutant]
     thin = [(quarter, rate) for quarter, rate in stack.capture if rate is not None and above(least, rate)]
     if stack.lab or (stack.valid_hours and not thin):

@@ -8,8 +8,8 @@ import numpy as np
 
 from kilnwatch.config.sections.outlets import Outlet
 from kilnwatch.evaluator.emissions.gas import Gas
-from kilnwatch.evaluator.gauges import with_long_readings
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.gauges import with_long_readings
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model import units
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.ranges import NOISE

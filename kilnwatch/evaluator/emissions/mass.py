@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from kilnwatch.evaluator.emissions.hours import PollutantHours, finished, pollutant_hours
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import Range, Verdict, above
 from kilnwatch.model.readings import Floats
 from kilnwatch.model.time import DAY, Calendar, Period

@@ -7,7 +7,7 @@ import numpy as np
 from kilnwatch.config.standards.pollutants import CONCENTRATION
 from kilnwatch.evaluator.emissions.hours import DoubtfulHour, Exceedance, PollutantHours, finished, pollutant_hours
 from kilnwatch.evaluator.emissions.mass import Mass, YearlyCap, emitted_mass, yearly_cap
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model import units
 from kilnwatch.model.ranges import above
 from kilnwatch.model.readings import Quality

@@ -8,8 +8,6 @@ from kilnwatch.config.sections.life_cycle import AFTER_THE_GATE, MATERIALS, Stud
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.life_cycle_factors import FOOTPRINT
 from kilnwatch.config.standards.packs import STAGE_NAMES, LifeCycleRules, Stage
-from kilnwatch.evaluator.assessment.dossier import days
-from kilnwatch.evaluator.assessment.outcomes import COLON
 from kilnwatch.evaluator.life_cycle.cut_offs import mass_of
 from kilnwatch.evaluator.life_cycle.outcomes import (
     VARIATION,
@@ -26,7 +24,7 @@ from kilnwatch.evaluator.life_cycle.outcomes import (
 from kilnwatch.evaluator.life_cycle.site_data import YEAR
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import Verdict, above, show
-from kilnwatch.model.text import NOTHING, Text, join
+from kilnwatch.model.text import COLON, NOTHING, Text, join
 
 OLD_AFTER = 10  # years; the standards ask only for recent data
 LEAST_MATERIALS = 0.95  # of the product's mass, which leaves room for changes of stock
@@ -107,7 +105,7 @@ def _unread_meters(site: Site, found: LifeCycle) -> Text:
 
 
 def _span(site: Site, found: LifeCycle) -> Check:
-    years, when = found.rules.site_data_years, days(found.span, site.calendar)
+    years, when = found.rules.site_data_years, site.calendar.dates(found.span)
     covers = Text(f"site data cover {when.en}", f"现场数据覆盖 {when.zh}")
     if found.provisional:
         return _check("span", [covers + Text(", and the period has not ended", "，时段尚未结束")])

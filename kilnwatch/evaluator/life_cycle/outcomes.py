@@ -218,3 +218,12 @@ class LifeCycle:
         burdens = [each for each in self.burdens if stage in (None, each.stage)]
         lacking = [UNKNOWN for each in burdens if substance.id in each.unknown]
         return summed([*(each.amounts[substance] for each in burdens if substance in each.amounts), *lacking])
+
+
+def judge_life_cycle(found: LifeCycle) -> Judgement:
+    if gaps := found.gaps:
+        return Judgement.undecided(*gaps)
+    complete = Text("Kilnwatch's own assessment is complete", "Kilnwatch 编制的生命周期评价完整")
+    if found.illustrative:
+        complete += Text(", on illustrative background data", "（背景数据为示例数据）")
+    return Judgement.passed(complete)

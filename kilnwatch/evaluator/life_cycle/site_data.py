@@ -6,10 +6,9 @@ from kilnwatch.config.lookups.formula_words import over_points
 from kilnwatch.config.lookups.life_cycle import flow_name, flow_unit, metered_points
 from kilnwatch.config.sections.life_cycle import Flow, Output, Rule, Study, flow_points
 from kilnwatch.config.standards.packs import LifeCycleRules
-from kilnwatch.evaluator.assessment.dossier import so_far
-from kilnwatch.evaluator.history import History
-from kilnwatch.evaluator.inputs import input_total, window
 from kilnwatch.evaluator.life_cycle.outcomes import Allocation, Entry, Share, divided, summed
+from kilnwatch.evaluator.totals.formulas import input_total, window
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import UNKNOWN, Range, above, show
 from kilnwatch.model.text import Text, join
@@ -28,7 +27,7 @@ def data_span(history: History, study: Study, rules: LifeCycleRules, period: Per
     site, calendar = history.site, history.calendar
     span = period
     if history.now in period:
-        span = window(history, metered_points(site, study), period) or so_far(history, period)
+        span = window(history, metered_points(site, study), period) or history.so_far(period)
     if period.start > calendar.shift(period.end, YEAR, -1):
         return span
     begun = [calendar.instant(day) for day in (study.data_from, site.assessment.production_started) if day]

@@ -12,9 +12,9 @@ from kilnwatch.evaluator.emissions.gas import Gas
 from kilnwatch.evaluator.emissions.hours import by_hour, finished, source_off
 from kilnwatch.evaluator.emissions.mass import emitted_mass
 from kilnwatch.evaluator.emissions.summary import lab_results
-from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.life_cycle.outcomes import ZERO, Allocation, Entry
 from kilnwatch.evaluator.life_cycle.site_data import per_unit
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import UNKNOWN, Range, above, show
 from kilnwatch.model.readings import Floats, Quality
 from kilnwatch.model.rollups import VALID_MINUTES

@@ -7,13 +7,13 @@ from kilnwatch.config.sections.life_cycle import RULE_KEYS, Study
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.life_cycle_factors import DATASETS
 from kilnwatch.config.standards.packs import STAGE_NAMES
-from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.life_cycle import checks
 from kilnwatch.evaluator.life_cycle.burdens import Method
 from kilnwatch.evaluator.life_cycle.cut_offs import judge_cut_offs
 from kilnwatch.evaluator.life_cycle.outcomes import LifeCycle
 from kilnwatch.evaluator.life_cycle.site_data import Outputs, data_span, flow_entry
 from kilnwatch.evaluator.life_cycle.stacks import stack_entries
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import Period
 

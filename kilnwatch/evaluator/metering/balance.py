@@ -10,9 +10,9 @@ from operator import add
 from kilnwatch.config.sections.metering import Place
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.metering.rules import Medium, conversion
-from kilnwatch.evaluator.history import History
-from kilnwatch.evaluator.inputs import window
 from kilnwatch.evaluator.metering.calibration import in_service
+from kilnwatch.evaluator.totals.formulas import window
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import UNKNOWN, Range, above
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from kilnwatch.config.sections.metering import Place
 from kilnwatch.config.standards.metering.rules import LEVELS, MEDIA, Level, Medium, Rule, StandardId, metering_standard
-from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.metering.balance import compare, places_in
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import Range, Verdict, above, show, show_range
-from kilnwatch.model.text import COMMA, Text, join
+from kilnwatch.model.text import COLON, COMMA, Text, join
 from kilnwatch.model.time import Period
 
 
@@ -62,7 +62,7 @@ def equipping(history: History, standard: StandardId, adopted: bool, period: Per
             share, doubt = _share(history, here, level, period)
             where = Text.same(f"{known.name}") + Text(", ", "，") + MEDIA[medium] + Text(", ", "，") + LEVELS[level]
             found = _shortfalls(rule, needed, share, doubt, known.sets_share) if adopted else ()
-            shortfalls = tuple(Shortfall(verdict, where + Text(": ", "：") + reason) for verdict, reason in found)
+            shortfalls = tuple(Shortfall(verdict, where + COLON + reason) for verdict, reason in found)
             fitted = tuple(name for name, each in needed.items() if each.meter)
             yield Equipping(standard, medium, level, rule, adopted, tuple(needed), fitted, share, shortfalls)
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.metering.rules import MEDIA, STANDARDS, StandardId, metering_standard
-from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.metering.balance import Balance, State, balances, places_in
 from kilnwatch.evaluator.metering.calibration import Calibration, calibrations
 from kilnwatch.evaluator.metering.equipping import Equipping, Shortfall, equipping, verdict_of
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.text import COMMA, Text, join
@@ -44,10 +44,9 @@ def judge(
 ) -> MeteringReport:
     """`standards` are those that the product standard cites; `spares` is whether it asks for spare instruments."""
     site, standards = history.site, tuple(standards)
-    so_far = Period(period.start, max(min(period.end, history.now), period.start + 1))
     unadopted = {each: reason for each in standards if (reason := _why_not_adopted(site, each, history.now))}
     rows = tuple(row for each in standards for row in equipping(history, each, each not in unadopted, period))
-    instruments, balanced = tuple(calibrations(site, so_far)), tuple(balances(history, period))
+    instruments, balanced = tuple(calibrations(site, history.so_far(period))), tuple(balances(history, period))
     open_points = [*_omissions(site, standards, period), *unadopted.values()]
     open_points += [reason for each in instruments for reason in _unrecorded(site, each, spares)]
     open_points += [_excess(site, each) for each in balanced if each.state is State.EXCESS]
@@ -56,6 +55,11 @@ def judge(
     found += [shortfall for row in rows for shortfall in row.shortfalls]
     shortfalls = sorted(dict.fromkeys(found), key=lambda each: each.verdict is not Verdict.FAIL)
     return MeteringReport(period, period.end > history.now, rows, instruments, balanced, tuple(shortfalls))
+
+
+def judge_register(history: History, period: Period) -> MeteringReport:
+    """For no product: by the standards that the site has adopted, or else by all."""
+    return judge(history, period, history.site.metering.standards or STANDARDS)
 
 
 def _why_not_adopted(site: Site, standard: StandardId, now: Millis) -> Text | None:

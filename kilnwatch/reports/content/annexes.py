@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from kilnwatch.config.sections.documents import IN_THE_INVENTORY
 from kilnwatch.model.evidence import Evidence
 from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
-from kilnwatch.reports.assessment_words import subject_names
 from kilnwatch.reports.content.enclosures import Enclosure
 from kilnwatch.reports.content.facts import Facts, Imprint
 from kilnwatch.reports.content.tables import DASH, NUMBER, VERDICT
 from kilnwatch.reports.document.blocks import Block, Bullets, Fields, Heading, Paragraph, Row, Table
+from kilnwatch.views.evidence import subject_names
 
 _FILE = Text("File and digest", "文件与摘要")
 _FILES = Text(

@@ -7,10 +7,10 @@ from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.sources import Status
 from kilnwatch.model.text import COMMA, Text, join
-from kilnwatch.reports.assessment_words import disclosures, marks
 from kilnwatch.reports.content.facts import Facts
 from kilnwatch.reports.content.tables import VERDICT
 from kilnwatch.reports.document.blocks import Block, Bullets, Cell, Heading, Paragraph, Table
+from kilnwatch.views.assessment_words import disclosures, marks
 
 
 def page_marks(assessment: Assessment) -> list[Text]:

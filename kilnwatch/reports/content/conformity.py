@@ -6,13 +6,12 @@ from itertools import groupby
 from kilnwatch.config.lookups.formula_words import over_points
 from kilnwatch.config.standards.packs import ATTRIBUTE_NAMES, STAGE_NAMES
 from kilnwatch.evaluator.assessment import outcomes
-from kilnwatch.evaluator.assessment.dossier import cite
-from kilnwatch.evaluator.assessment.outcomes import COLON, IndicatorOutcome, InputOutcome, Paperwork
+from kilnwatch.evaluator.assessment.evidence_on_file import cite
+from kilnwatch.evaluator.assessment.outcomes import IndicatorOutcome, InputOutcome, Paperwork
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
-from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
+from kilnwatch.model.text import COLON, NEWLINE, NOTHING, Text, join
 from kilnwatch.model.time import Period
-from kilnwatch.reports.assessment_words import formula_of, limit_words, range_words, value_words
 from kilnwatch.reports.content.facts import Facts
 from kilnwatch.reports.content.tables import (
     BASE_PERIOD,
@@ -27,7 +26,8 @@ from kilnwatch.reports.content.tables import (
 )
 from kilnwatch.reports.document.blocks import Band, Block, Bullets, Cell, Figure, Heading, Row, Table
 from kilnwatch.reports.document.charts import Bars, Series
-from kilnwatch.reports.metering import who_confirmed
+from kilnwatch.views.assessment_words import formula_of, limit_words, range_words, value_words
+from kilnwatch.views.metering import who_confirmed
 
 _BENCHMARK = Text("Limit", "基准值")
 _TRENDS = {"better": Text("better", "改善"), "worse": Text("worse", "变差"), "same": Text("the same", "持平")}

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from kilnwatch.model.alerts import Alert
 from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import Verdict
-from kilnwatch.model.text import Text, join
-from kilnwatch.reports.assessment_words import marks
+from kilnwatch.model.text import COLON, FULL_STOP, Text, join
 from kilnwatch.reports.content import annexes, conclusion, conformity, particulars, quality, stacks
 from kilnwatch.reports.content.facts import Facts, Imprint
 from kilnwatch.reports.document.blocks import Block, Bullets, Document, Heading, Paragraph, Table
 from kilnwatch.reports.document.part import LifeCyclePart
+from kilnwatch.views.assessment_words import marks
 
 
 def declaration(facts: Facts, imprint: Imprint) -> Document:
@@ -75,7 +75,7 @@ def summary(facts: Facts, alerts: Sequence[Alert]) -> Document:
             ),
             "statement" if indicators_verdict(facts) is Verdict.PASS and not unmet else "warning",
         ),
-        *([Bullets([each.spec.name + Text(": ", "：") + each.judgement.reason for each in unmet])] if unmet else []),
+        *([Bullets([each.spec.name + COLON + each.judgement.reason for each in unmet])] if unmet else []),
         Heading(Text("Indicators", "评价指标")),
         conformity.indicators_table(facts),
         *conformity.indicator_reasons(facts),
@@ -144,7 +144,7 @@ def _life_cycle_findings(facts: Facts, imprint: Imprint) -> Iterator[Block]:
     words = Text(
         f"The condition of a life-cycle report: {verdict.en}", f"“提供生命周期评价报告”一项的结论：{verdict.zh}"
     )
-    yield Paragraph(join([words, reason]) + Text(".", "。"))
+    yield Paragraph(join([words, reason]) + FULL_STOP)
     if imprint.life_cycle:
         yield Paragraph(
             Text(

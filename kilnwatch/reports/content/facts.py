@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 from kilnwatch.config.sections.documents import ProductDetails
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator import metering
-from kilnwatch.evaluator.assessment.dossier import Dossier, days, so_far
 from kilnwatch.evaluator.assessment.engine import assess, points_read
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.outcomes import Assessment, InputOutcome, Stack
 from kilnwatch.evaluator.assessment.stacks import judge_stack
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.readings import Origin
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Millis, Period
-from kilnwatch.reports.audit import Entry, audit_log
 from kilnwatch.reports.content.enclosures import Enclosure
 from kilnwatch.reports.document.part import LifeCyclePart
 from kilnwatch.store.declarations import Issued, reference
+from kilnwatch.views.audit import Entry, audit_log
 
 STANDARD, PERMIT = Text("standard", "产品标准"), Text("permit", "排污许可")
 
@@ -67,7 +67,7 @@ class Facts:
     def when(self, period: Period) -> Text:
         calendar = self.site.calendar
         if all(calendar.around(edge, "day").start == edge for edge in (period.start, period.end)):
-            return days(period, calendar)
+            return calendar.dates(period)
         start, end = calendar.show(period.start), calendar.show(period.end)
         return Text(f"{start} to {end}", f"{start} 至 {end}")
 
@@ -124,7 +124,7 @@ def gather(history: History, product: str, period: Period, part: LifeCyclePart |
     return Facts(
         site,
         assessment,
-        {outlet: outlet_summary(history, outlet, so_far(history, period)) for outlet in site.outlets_judged(product)},
+        {outlet: outlet_summary(history, outlet, history.so_far(period)) for outlet in site.outlets_judged(product)},
         metering.judge(history, period, asked.metering, asked.spares) if asked else None,
         [each for _, each in sorted(entries.items()) if points.intersection(each.points)],
         [] if any(each.stacks for each in assessment.requirements) else list(_permits(history, product, period)),
@@ -132,8 +132,8 @@ def gather(history: History, product: str, period: Period, part: LifeCyclePart |
 
 
 def _permits(history: History, product: str, period: Period) -> Iterator[Stack]:
-    dossier = Dossier(history)
+    on_file = EvidenceOnFile(history)
     for outlet in history.site.outlets_judged(product):
         for pollutant, entry in history.site.outlets[outlet].pollutants.items():
             if entry.limit:
-                yield judge_stack(dossier, outlet, pollutant, entry.limit, period)
+                yield judge_stack(on_file, outlet, pollutant, entry.limit, period)

@@ -6,13 +6,13 @@ from math import isfinite
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Kind, OriginKind
-from kilnwatch.model.text import COMMA, NEWLINE, NOTHING, Text, join
-from kilnwatch.reports.assessment_words import disclosures, point_name
-from kilnwatch.reports.audit import KINDS
+from kilnwatch.model.text import COLON, COMMA, NEWLINE, Text, join
 from kilnwatch.reports.content.facts import Facts, Imprint, Source
 from kilnwatch.reports.content.tables import DASH, NUMBER, POINT, UNIT, VALUE, listed_or, unit_words
 from kilnwatch.reports.document.blocks import Block, Bullets, Heading, Paragraph, Row, Table
-from kilnwatch.reports.metering import metering_tables, who_confirmed
+from kilnwatch.views.assessment_words import disclosures
+from kilnwatch.views.metering import metering_tables, who_confirmed
+from kilnwatch.views.names import point_name
 
 _MOST_REASONS = 20
 _KINDS = {
@@ -92,7 +92,7 @@ def corrections_table(facts: Facts) -> Table:
         [
             str(each.correction.id),
             f"{facts.day(each.correction.made)}\n{each.correction.who}",
-            KINDS[each.correction.kind] + (NOTHING if each.stands else Text(" (taken back)", "（已撤回）")),
+            each.kind_words,
             join((point_name(facts.site, name) for name in each.points), COMMA, most=4),
             each.what,
             each.correction.reason,
@@ -113,7 +113,7 @@ def _source_row(facts: Facts, source: Source) -> Row:
     for kind, label in _ORIGINS.items():
         named = (each.who if kind is OriginKind.ENTRY else each.name for each in source.origins if each.kind is kind)
         if names := join(map(Text.same, named), COMMA, most=2):
-            lines.append(label + Text(": ", "：") + names)
+            lines.append(label + COLON + names)
     counts = (f"{source.readings:,}", f"{source.days:,}")
     unit = unit_words(point.unit)
     return [source.point, point.name or DASH, _KINDS[point.kind], unit, *counts, join(lines, NEWLINE) or DASH]

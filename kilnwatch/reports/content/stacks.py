@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from kilnwatch.config.standards.pollutants import pollutant_name
-from kilnwatch.evaluator.assessment.dossier import cite
+from kilnwatch.evaluator.assessment.evidence_on_file import cite
 from kilnwatch.evaluator.emissions.summary import Online, PollutantSummary
 from kilnwatch.model.ranges import show, show_range, show_share
 from kilnwatch.model.readings import Quality

@@ -7,7 +7,7 @@ from pathlib import Path
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period
 from kilnwatch.reports.document.blocks import Block
-from kilnwatch.reports.figures import Json
+from kilnwatch.views.common_json import Json
 
 
 @dataclass(frozen=True, slots=True)

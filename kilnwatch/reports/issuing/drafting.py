@@ -8,18 +8,16 @@ from kilnwatch import __version__
 from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.sections.documents import missing_particulars
 from kilnwatch.evaluator.assessment.engine import points_read
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import Period
-from kilnwatch.reports.assessment_json import assessment_json
 from kilnwatch.reports.content import conclusion, documents
 from kilnwatch.reports.content.enclosures import enclose
 from kilnwatch.reports.content.facts import Facts, Imprint, Source, gather
 from kilnwatch.reports.document.blocks import Document, say
 from kilnwatch.reports.document.part import LifeCyclePart
-from kilnwatch.reports.figures import Json, period_json, pollutant_json
-from kilnwatch.reports.issuing import days
+from kilnwatch.reports.issuing import daily_digests
 from kilnwatch.reports.issuing.manifest import (
     MANIFEST,
     READINGS,
@@ -33,12 +31,15 @@ from kilnwatch.reports.issuing.manifest import (
 )
 from kilnwatch.reports.issuing.settings import settings_of
 from kilnwatch.reports.life_cycle import life_cycle_part
-from kilnwatch.reports.metering import metering_json
 from kilnwatch.reports.render.html import render_html
 from kilnwatch.reports.render.pdf import render_pdf
 from kilnwatch.reports.render.word import render_word
 from kilnwatch.reports.workbook.evidence import evidence_workbook
 from kilnwatch.store import declarations, origins
+from kilnwatch.views.assessment_json import assessment_json
+from kilnwatch.views.common_json import Json, period_json
+from kilnwatch.views.emissions import pollutant_json
+from kilnwatch.views.metering import metering_json
 
 _RENDERERS = {"html": render_html, "pdf": render_pdf, "docx": render_word}
 
@@ -65,9 +66,9 @@ def draft(history: History, request: Request) -> Draft:
     part = life_cycle_part(history, product, period) if period.end <= history.now else None
     facts = gather(history, product, period, part)
     assessment, spans = facts.assessment, _spans(history, facts, part)
-    digested = days.digest_days(history.tx, spans)
+    digested = daily_digests.digest_days(history.tx, spans)
     data = {
-        READINGS: days.write_days(digested, {name: site.points[name].kind for name in spans}),
+        READINGS: daily_digests.write_days(digested, {name: site.points[name].kind for name in spans}),
         SETTINGS: as_file(settings_of(site, product, spans, period)),
     }
     earlier = declarations.revisions(history.tx, product, period, language)
@@ -107,7 +108,7 @@ def draft(history: History, request: Request) -> Draft:
         background={beside(site, path): digest(path.read_bytes()) for path in (part.files if part else ())},
         records=records_of(site, assessment, (each.correction for each in facts.corrections)),
         outcomes=outcomes_of(assessment),
-        spans=days.up_to_last_reading(spans, digested, history.now),
+        spans=daily_digests.up_to_last_reading(spans, digested, history.now),
     )
     return Draft(facts, imprint, files | {MANIFEST: as_file(manifest.model_dump(mode="json"))})
 
@@ -123,7 +124,7 @@ def _number(history: History, request: Request) -> str:
     return f"{site.documents.number_prefix or site.site.id}-{request.product}-{label}-{request.language}".upper()
 
 
-def _spans(history: History, facts: Facts, part: LifeCyclePart | None) -> days.Spans:
+def _spans(history: History, facts: Facts, part: LifeCyclePart | None) -> daily_digests.Spans:
     assessment, found = facts.assessment, dict[str, list[Period]]()
     used = [
         (points_read(facts.site, assessment.product), assessment.period),
@@ -132,12 +133,14 @@ def _spans(history: History, facts: Facts, part: LifeCyclePart | None) -> days.S
     ]
     for points, period in used:
         for point in points:
-            if (span := days.reach(history, point, period)) not in found.setdefault(point, []):
+            if (span := daily_digests.reach(history, point, period)) not in found.setdefault(point, []):
                 found[point].append(span)
     return dict(sorted(found.items()))
 
 
-def _sources(history: History, facts: Facts, spans: days.Spans, digested: Sequence[days.Day]) -> Iterator[Source]:
+def _sources(
+    history: History, facts: Facts, spans: daily_digests.Spans, digested: Sequence[daily_digests.Day]
+) -> Iterator[Source]:
     known, period = {each.id: each for each in origins.listed(history.tx)}, facts.assessment.period
     first, last = facts.day(period.start), facts.day(period.end - 1)
     within = [each for each in digested if first <= each.day <= last]

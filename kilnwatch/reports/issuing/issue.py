@@ -9,7 +9,7 @@ from pathlib import Path
 
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.assessment.outcomes import Assessment
-from kilnwatch.evaluator.history import History, open_history
+from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import DAY, Millis, Period
@@ -19,6 +19,8 @@ from kilnwatch.reports.issuing.manifest import MANIFEST, beside, digest
 from kilnwatch.store import declarations
 from kilnwatch.store.declarations import Issued
 from kilnwatch.store.store import Store
+from kilnwatch.views.common_json import Json
+from kilnwatch.views.declarations import issued_json
 
 _LONGEST_PERIOD = 3 * 366 * DAY
 
@@ -135,3 +137,8 @@ def _record(site: Site, request: Request, made: Draft, folder: Path) -> Issued:
         folder=beside(site, folder),
         digest=digest(made.files[MANIFEST]),
     )
+
+
+def receipt_json(site: Site, receipt: Receipt) -> Json:
+    lacking = [each.say(site.language) for each in receipt.lacking]
+    return issued_json(site, receipt.issued) | {"files": receipt.files, "lacking": lacking}

@@ -15,7 +15,8 @@ from kilnwatch.model.corrections import Correction
 from kilnwatch.model.ranges import Verdict, bound
 from kilnwatch.model.text import Language
 from kilnwatch.model.time import Millis, Period
-from kilnwatch.reports.assessment_json import evidence_json, incident_json
+from kilnwatch.store.declarations import Issued
+from kilnwatch.views.evidence import evidence_json, incident_json
 
 MANIFEST, READINGS, SETTINGS = "manifest.json", "readings.csv", "settings.json"
 
@@ -81,3 +82,11 @@ def records_of(site: Site, assessment: Assessment, corrections: Iterable[Correct
     records |= {f"incident {each.id}": incident_json(site, each) for each in assessment.incidents}
     records |= {f"correction {each.id}": asdict(each) for each in corrections}
     return {name: digest(json.dumps(each, sort_keys=True).encode()) for name, each in records.items()}
+
+
+def files_of(site: Site, issued: Issued) -> dict[str, Path]:
+    """Those that are still in its folder, by name. None, if its manifest is gone or altered."""
+    folder = site.folder / issued.folder
+    content = (folder / MANIFEST).read_bytes() if (folder / MANIFEST).is_file() else b""
+    names = [*Manifest.model_validate_json(content).files, MANIFEST] if digest(content) == issued.digest else []
+    return {name: folder / name for name in names if (folder / name).is_file()}

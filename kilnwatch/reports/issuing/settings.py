@@ -6,7 +6,7 @@ from typing import Any
 
 from kilnwatch.config.site import Site
 from kilnwatch.model.time import Period
-from kilnwatch.reports.figures import Json
+from kilnwatch.views.common_json import Json
 
 # Named one by one, so that a section added later cannot bring a secret into a folder that leaves the plant.
 _SECTIONS = ("points", "outlets", "products", "assessment", "metering", "life_cycle", "applicant", "documents")

@@ -6,15 +6,13 @@ from contextlib import AbstractContextManager
 
 from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts import desk
-from kilnwatch.evaluator.history import open_history
-from kilnwatch.evaluator.jobs import Job, Turn
+from kilnwatch.evaluator.jobs.job import Job, JobContext
+from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.alerts import Message, Severity
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
 from kilnwatch.model.time import DAY, HOUR, MINUTE, Millis, Period
-from kilnwatch.reports.assessment_words import limit_words, marks, value_words
 from kilnwatch.reports.content import conclusion, documents
 from kilnwatch.reports.content.facts import Facts, gather
 from kilnwatch.reports.content.tables import unit_words
@@ -23,6 +21,8 @@ from kilnwatch.store import marks as marked_hours
 from kilnwatch.store.declarations import Summary
 from kilnwatch.store.store import Store
 from kilnwatch.store.transaction import Transaction
+from kilnwatch.views.alerts import alert_listing
+from kilnwatch.views.assessment_words import limit_words, marks, value_words
 
 SUFFIXES = ("html", "pdf")
 _CATCH_UP = 400 * DAY
@@ -69,7 +69,7 @@ def summarise(store: Store, product: str, period: Period, now: Millis, write: Wr
         if made := _made(history.tx, product, period):
             return made
         facts = gather(history, product, period)
-        alerts = [each.alert for each in desk.listing(history.tx, now, period, most_resolved=None).entries]
+        alerts = [each.alert for each in alert_listing(history.tx, now, period, most_resolved=None).entries]
     document, file = documents.summary(facts, alerts), f"{site.summaries.folder}/{product}-{label}"
     contents = [render(document, site.language) for render in (render_html, render_pdf)]
     summary = Summary(product=product, period=period, made=now, verdict=documents.indicators_verdict(facts), file=file)
@@ -88,11 +88,11 @@ def summarise(store: Store, product: str, period: Period, now: Millis, write: Wr
     return summary
 
 
-def _catch_up(turn: Turn) -> None:
-    with turn.store.read() as tx:
-        waiting = list(due(turn.site, tx, turn.clock()))
+def _catch_up(ctx: JobContext) -> None:
+    with ctx.store.read() as tx:
+        waiting = list(due(ctx.site, tx, ctx.clock()))
     for product, period in waiting:
-        summarise(turn.store, product, period, turn.clock(), turn.write)
+        summarise(ctx.store, product, period, ctx.clock(), ctx.write)
 
 
 def _made(tx: Transaction, product: str, period: Period) -> Summary | None:

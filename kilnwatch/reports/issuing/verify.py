@@ -1,7 +1,7 @@
 """Checks an issued declaration against its files, the site file and the database."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -9,13 +9,13 @@ from typing import Literal
 from pydantic import ValidationError
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.wording import point_name
+from kilnwatch.evaluator.alerts.conditions.subjects import point_name
 from kilnwatch.evaluator.assessment.engine import assess
-from kilnwatch.evaluator.history import History, open_history
+from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.ranges import equal, show
 from kilnwatch.model.text import Text
-from kilnwatch.reports.issuing import days
+from kilnwatch.reports.issuing import daily_digests
 from kilnwatch.reports.issuing.manifest import (
     MANIFEST,
     READINGS,
@@ -29,6 +29,7 @@ from kilnwatch.reports.issuing.manifest import (
 from kilnwatch.reports.issuing.settings import flattened, settings_of
 from kilnwatch.store import corrections, declarations, evidence_files
 from kilnwatch.store.store import Store
+from kilnwatch.views.common_json import Json
 
 Part = Literal["file", "register", "pack", "setting", "background", "record", "readings", "figure"]
 
@@ -107,7 +108,7 @@ def verify(store: Store, folder: Path) -> Verification:
             found.changes.append(Change("background", name, text))
     with open_history(store, manifest.issued) as history:
         if READINGS in intact:
-            _readings(found, history, manifest, days.read_days(intact[READINGS]))
+            _readings(found, history, manifest, daily_digests.read_days(intact[READINGS]))
         _assess_again(found, history, manifest)
     return found
 
@@ -146,9 +147,11 @@ def _settings(site: Site, manifest: Manifest, issued: bytes) -> Iterator[Change]
             yield Change("setting", key, text)
 
 
-def _readings(found: Verification, history: History, manifest: Manifest, issued: list[days.Day]) -> None:
+def _readings(found: Verification, history: History, manifest: Manifest, issued: list[daily_digests.Day]) -> None:
     spans = {point: each for point, each in manifest.spans.items() if point in history.tx.point_keys}
-    before, now = ({(e.point, e.day): e for e in each} for each in (issued, days.digest_days(history.tx, spans)))
+    before, now = (
+        {(e.point, e.day): e for e in each} for each in (issued, daily_digests.digest_days(history.tx, spans))
+    )
     for point, day in sorted(before | now):
         old, new = before.get((point, day)), now.get((point, day))
         if old and new and old.digest == new.digest:
@@ -215,3 +218,24 @@ def _words(outcome: Outcome) -> Text:
     value, low, high = (show(each, digits=10) for each in (outcome.value, outcome.low, outcome.high))
     figure = value if value == low == high else f"{value} [{low}, {'∞' if outcome.high is None else high}]"
     return Text(f"{figure} ({outcome.verdict.label.en})", f"{figure}（{outcome.verdict.label.zh}）")
+
+
+def verifications_json(site: Site, found: Sequence[Verification]) -> Json:
+    return {
+        "unchanged": all(each.holds for each in found),
+        "declarations": [_verification_json(site, each) for each in found],
+    }
+
+
+def _verification_json(site: Site, found: Verification) -> Json:
+    return {
+        "folder": str(found.folder),
+        "number": found.manifest and found.manifest.number,
+        "revision": found.manifest and found.manifest.revision,
+        "unchanged": found.holds,
+        "changes": [
+            {"part": each.part, "subject": each.subject, "day": each.day, "message": each.text.say(site.language)}
+            for each in found.changes
+        ],
+        "notes": [each.say(site.language) for each in found.notes],
+    }

@@ -1,14 +1,14 @@
 """A life-cycle assessment as chapters and annexes of a report, and as JSON."""
 
 from kilnwatch.config.lookups.life_cycle import life_cycle_points
-from kilnwatch.evaluator.history import History
 from kilnwatch.evaluator.life_cycle.study import assess_life_cycle
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.time import Period
 from kilnwatch.reports.document.part import LifeCyclePart
 from kilnwatch.reports.life_cycle.annexes import annexes
-from kilnwatch.reports.life_cycle.as_json import life_cycle_json
 from kilnwatch.reports.life_cycle.chapters import chapters, findings
-from kilnwatch.reports.life_cycle.words import marks
+from kilnwatch.views.life_cycle_json import life_cycle_json
+from kilnwatch.views.life_cycle_words import marks
 
 __all__ = ["life_cycle_part", "life_cycle_points"]
 

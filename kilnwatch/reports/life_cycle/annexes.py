@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.life_cycle_factors import FOOTPRINT, Dataset
-from kilnwatch.evaluator.assessment.dossier import days
 from kilnwatch.evaluator.life_cycle.outcomes import LifeCycle
 from kilnwatch.model.ranges import show, show_share
-from kilnwatch.model.text import COMMA, NEWLINE, Text, join
+from kilnwatch.model.text import COLON, COMMA, DASH, NEWLINE, Text, join
 from kilnwatch.reports.document.blocks import Band, Block, Fields, Heading, Row, Table
 from kilnwatch.reports.life_cycle import tables
 from kilnwatch.reports.life_cycle.tables import CATEGORY, FLOW, UNIT
-from kilnwatch.reports.life_cycle.words import DASH, KIND_NAMES, STAR, figure, legend, number, spread, unit_name
+from kilnwatch.views.life_cycle_words import KIND_NAMES, STAR, figure, legend, number, spread, unit_name
 
 _SOURCE = Text("Source", "数据来源")
 
@@ -37,14 +36,12 @@ def annexes(site: Site, found: LifeCycle) -> Iterator[Block]:
 
 def _basics(site: Site, found: LifeCycle) -> Fields:
     unit, applicant = unit_name(found.rules.functional_unit), site.applicant
-    outputs = (
-        each.name + Text(": ", "：") + figure(each.output) + Text.same(" ") + unit for each in found.allocation.shares
-    )
+    outputs = (each.name + COLON + figure(each.output) + Text.same(" ") + unit for each in found.allocation.shares)
     rows = [
         (Text("Company", "企业名称"), applicant.name or Text.same(site.site.name)),
         (Text("Address", "企业地址"), applicant.plant_address or applicant.address),
         (Text("Contact", "联系人及联系方式"), join([applicant.contact, Text.same(applicant.phone or applicant.email)])),
-        (Text("Time covered", "数据统计周期"), days(found.span, site.calendar)),
+        (Text("Time covered", "数据统计周期"), site.calendar.dates(found.span)),
         (Text("Products and output", "产品种类及产量"), join(outputs, NEWLINE)),
     ]
     return Fields(

@@ -7,17 +7,15 @@ from kilnwatch import __version__
 from kilnwatch.config.sections.life_cycle import AFTER_THE_GATE, MATERIALS
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.packs import STAGE_NAMES, Stage
-from kilnwatch.evaluator.assessment.dossier import days
-from kilnwatch.evaluator.assessment.outcomes import COLON
 from kilnwatch.evaluator.life_cycle.cut_offs import mass_of
 from kilnwatch.evaluator.life_cycle.outcomes import Impact, LifeCycle, summed
 from kilnwatch.model.ranges import show, show_share
-from kilnwatch.model.text import COMMA, NOTHING, Text, join
+from kilnwatch.model.text import COLON, COMMA, FULL_STOP, NOTHING, Text, join
 from kilnwatch.reports.document.blocks import Block, Bullets, Cell, Fields, Figure, Heading, Paragraph, Table, Words
 from kilnwatch.reports.document.boundary import Boundary, Process
 from kilnwatch.reports.document.charts import Bars, Series
 from kilnwatch.reports.life_cycle import tables
-from kilnwatch.reports.life_cycle.words import FULL_STOP, KIND_NAMES, STAR, figure, functional_unit, legend, percent
+from kilnwatch.views.life_cycle_words import KIND_NAMES, STAR, figure, functional_unit, legend, percent
 
 _ROWS: tuple[tuple[Stage, ...], ...] = (
     ("raw_materials", "auxiliary_materials", "recycled_materials", "energy"),
@@ -77,7 +75,7 @@ def _object(site: Site, found: LifeCycle) -> Iterator[Block]:
                 "查明产品环境影响的来源，为绿色设计改进和产品评价提供依据",
             ),
         ),
-        (Text("Site data", "现场数据时段"), days(found.span, site.calendar)),
+        (Text("Site data", "现场数据时段"), site.calendar.dates(found.span)),
         (
             Text("Tool", "软件工具"),
             Text(
@@ -132,7 +130,7 @@ def _boundary(found: LifeCycle) -> Iterator[Block]:
 
 
 def _inventory(site: Site, found: LifeCycle) -> Iterator[Block]:
-    when = days(found.span, site.calendar)
+    when = site.calendar.dates(found.span)
     yield Heading(Text("Inventory", "生命周期清单分析"), 2)
     yield Paragraph(
         Text(

@@ -16,10 +16,9 @@ from kilnwatch.evaluator.life_cycle.outcomes import (
     summed,
 )
 from kilnwatch.model.ranges import Verdict, show_share
-from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
+from kilnwatch.model.text import DASH, NEWLINE, NOTHING, Text, join
 from kilnwatch.reports.document.blocks import Band, Cell, Row, Table
-from kilnwatch.reports.life_cycle.words import (
-    DASH,
+from kilnwatch.views.life_cycle_words import (
     GROUP_NAMES,
     KIND_NAMES,
     RULE_NAMES,

@@ -3,10 +3,9 @@
 import re
 
 from kilnwatch.evaluator.assessment.outcomes import IndicatorOutcome
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import NOISE, equal
 from kilnwatch.model.text import Language, Text, join
-from kilnwatch.reports.assessment_words import limit_words
 from kilnwatch.reports.content import annexes, conformity, documents, quality, stacks
 from kilnwatch.reports.content.facts import Facts, Imprint
 from kilnwatch.reports.content.tables import BASE_PERIOD, INDICATOR, UNIT, VERDICT, unit_words
@@ -16,6 +15,7 @@ from kilnwatch.reports.workbook.calculations import Calc
 from kilnwatch.reports.workbook.months import Months
 from kilnwatch.reports.workbook.sheets import CHARACTERS_TO_AN_EM, Book, Check, Sheet
 from kilnwatch.reports.workbook.workings import HIGH, LOW, Workings
+from kilnwatch.views.assessment_words import limit_words
 
 _COMPUTED, _DECLARED, _BASE = 4, 5, 11  # columns
 _YES, _NO = Text("yes", "一致"), Text("NO", "不一致")

@@ -6,12 +6,12 @@ from statistics import fmean
 import numpy as np
 
 from kilnwatch.config.standards.pollutants import CONCENTRATION, pollutant_name
-from kilnwatch.evaluator.assessment.dossier import Dossier
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.outcomes import Stack
 from kilnwatch.evaluator.emissions.hours import finished, pollutant_hours
-from kilnwatch.evaluator.history import History
-from kilnwatch.evaluator.inputs import Term, input_total
-from kilnwatch.evaluator.steps import Steps
+from kilnwatch.evaluator.totals.formulas import Term, input_total
+from kilnwatch.evaluator.totals.history import History
+from kilnwatch.evaluator.totals.steps import Steps
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.ranges import equal
 from kilnwatch.model.readings import Kind
@@ -47,7 +47,7 @@ class _Whole(History):
 
 class Months:
     def __init__(self, book: Book, name: Text, history: History, facts: Facts, period: Period) -> None:
-        self._history, self._facts, self._dossier = history, facts, Dossier(history)
+        self._history, self._facts, self._on_file = history, facts, EvidenceOnFile(history)
         self._months = list(history.calendar.split(period, "month"))
         columns: list[tuple[Words, float]] = [(POINT, 22), (Text("Figure", "项目"), 26), (Text("Span", "区间"), 28)]
         columns += [(UNIT, 11), (Text("Whole span", "全区间"), 14)]
@@ -72,7 +72,7 @@ class Months:
             for month in self._months:
                 own = np.flatnonzero(hours.valid & (hours.hour >= month.start) & (hours.hour < month.end))
                 falling = (int(each) for each in own[np.argsort(-hours.value[own], kind="stable")])
-                counted = (i for i in falling if not self._dossier.exemption(*key[:2], int(hours.hour[i])))
+                counted = (i for i in falling if not self._on_file.exemption(*key[:2], int(hours.hour[i])))
                 tops.append(next(counted, None))
             values = [None if each is None else float(hours.value[each]) for each in tops]
             times = [None if each is None else history.calendar.show(int(hours.hour[each]))[5:] for each in tops]

@@ -5,9 +5,9 @@ from itertools import groupby
 
 from kilnwatch.config.standards.packs import Indicator
 from kilnwatch.config.standards.pollutants import CONCENTRATION
-from kilnwatch.evaluator.assessment.dossier import cite
+from kilnwatch.evaluator.assessment.evidence_on_file import cite
 from kilnwatch.evaluator.assessment.outcomes import Figure, InputOutcome
-from kilnwatch.evaluator.inputs import Term
+from kilnwatch.evaluator.totals.formulas import Term
 from kilnwatch.model import formula, units
 from kilnwatch.model.ranges import equal
 from kilnwatch.model.readings import Quality

@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 
-from kilnwatch.reports.figures import Json
+from kilnwatch.views.common_json import Json
 from kilnwatch.web.visit import Visit
 
 _FAILURE = {

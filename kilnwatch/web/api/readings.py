@@ -4,13 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from kilnwatch.collector.admitting import Source
-from kilnwatch.collector.entering import enter
-from kilnwatch.collector.stating import stated_readings
 from kilnwatch.model.readings import OriginKind, Reading
-from kilnwatch.reports.figures import Json, reading_json
-from kilnwatch.reports.imports import admitted_json
+from kilnwatch.records.api_entries import add_readings
+from kilnwatch.records.batches.storing import Source
 from kilnwatch.store import readings as stored
+from kilnwatch.views.common_json import Json, reading_json
+from kilnwatch.views.imports import batch_json
 from kilnwatch.web import periods
 from kilnwatch.web.api import shapes
 from kilnwatch.web.visit import Operator, Viewer, Visit, must_exist
@@ -35,8 +34,8 @@ def post_readings(visit: Operator, body: shapes.NewReadings) -> Json:
     """Stores all of the readings or none, and answers after the commit. Sending them again changes nothing.
     It needs an operator."""
     source = Source(OriginKind.API, body.source, sender(visit), visit.now, body.replace_reason)
-    batch = stated_readings(visit.site, (each.model_dump() for each in body.readings))
-    return admitted_json(enter(visit.store, batch, source, dry_run=body.dry_run))
+    stated = (each.model_dump() for each in body.readings)
+    return batch_json(add_readings(visit.store, stated, source, dry_run=body.dry_run))
 
 
 @router.get("/points/{point}/readings", response_model=shapes.Readings)

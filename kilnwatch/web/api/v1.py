@@ -4,18 +4,20 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from kilnwatch.config.standards.metering.rules import STANDARDS
 from kilnwatch.evaluator import metering
-from kilnwatch.evaluator.alerts import desk
 from kilnwatch.evaluator.assessment import engine
 from kilnwatch.model.time import ALL_TIME, Period
-from kilnwatch.reports.alerts import alert_json, listing_json
-from kilnwatch.reports.assessment_json import assessment_json
-from kilnwatch.reports.devices import health_json
-from kilnwatch.reports.figures import Json, outlet_json, point_json, points_totalled
-from kilnwatch.reports.issuing.listing import files_of, issued_json
-from kilnwatch.reports.metering import metering_json
-from kilnwatch.store import declarations, health
+from kilnwatch.records.alerts import acknowledge_alerts
+from kilnwatch.reports.issuing.manifest import files_of
+from kilnwatch.store import declarations
+from kilnwatch.views.alerts import alert_entry, alert_json, alert_listing, listing_json
+from kilnwatch.views.assessment_json import assessment_json
+from kilnwatch.views.common_json import Json
+from kilnwatch.views.declarations import issued_json
+from kilnwatch.views.devices import devices_json
+from kilnwatch.views.emissions import outlet_json
+from kilnwatch.views.metering import register_json
+from kilnwatch.views.totals import point_json, points_totalled
 from kilnwatch.web import periods
 from kilnwatch.web.api import readings, shapes
 from kilnwatch.web.api.description import description
@@ -70,18 +72,15 @@ def emissions(visit: Viewer, outlet: str, period: PeriodText = "") -> Json:
 @router.get("/metering", response_model=shapes.Metering, name="metering")
 def metering_report(visit: Viewer, period: PeriodText = "") -> Json:
     """Equipping rates, calibrations and balances, as `kilnwatch metering --json` gives them."""
-    asked, points = _period(visit, period), metering.points_read(visit.site)
-    with visit.history(points) as history:
-        report = metering.judge(history, asked, visit.site.metering.standards or STANDARDS)
-        return metering_json(report, visit.site) | {"simulated": history.is_simulated(points, asked)}
+    with visit.history(metering.points_read(visit.site)) as history:
+        return register_json(history, _period(visit, period))
 
 
 @router.get("/devices", response_model=shapes.Devices)
 def devices(visit: Viewer) -> Json:
     """Each device's health, as `kilnwatch devices --json` gives it."""
     with visit.store.read() as tx:
-        records = health.of_devices(tx, visit.site.devices)
-    return {"devices": {name: health_json(visit.site, each) for name, each in records.items()}}
+        return devices_json(visit.site, tx)
 
 
 @router.get("/alerts", response_model=shapes.Alerts)
@@ -92,7 +91,7 @@ def alerts(
 ) -> Json:
     """The open alerts, then the latest resolved ones."""
     with visit.store.read() as tx:
-        listing = desk.listing(tx, visit.now, _period(visit, period) if period else ALL_TIME, limit)
+        listing = alert_listing(tx, visit.now, _period(visit, period) if period else ALL_TIME, limit)
     return listing_json(listing, visit.site)
 
 
@@ -100,14 +99,14 @@ def alerts(
 def alert(visit: Viewer, number: int) -> Json:
     """One alert, with its occurrences and notices."""
     with visit.store.read() as tx, must_exist():
-        return alert_json(desk.entry(tx, number, visit.now), visit.site)
+        return alert_json(alert_entry(tx, number, visit.now), visit.site)
 
 
 @router.post("/alerts/{number}/acknowledge", response_model=shapes.Alert)
 def acknowledge(visit: Operator, number: int, body: shapes.Acknowledgement) -> Json:
     """Stops an alert's reminders and escalation. It needs an operator."""
     alert(visit, number)
-    desk.acknowledge(visit.store, [number], sender(visit), body.note, visit.now)
+    acknowledge_alerts(visit.store, [number], sender(visit), body.note, visit.now)
     return alert(visit, number)
 
 

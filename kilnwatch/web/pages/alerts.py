@@ -3,10 +3,11 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from kilnwatch.evaluator.alerts import desk
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period
+from kilnwatch.records.alerts import acknowledge_alerts, add_silence, lift_silence, silence_targets
 from kilnwatch.store.transaction import Transaction
+from kilnwatch.views.alerts import AlertEntry, alert_entry, alert_listing
 from kilnwatch.web import periods
 from kilnwatch.web.forms import OperatorsForm
 from kilnwatch.web.rendering import done, page
@@ -15,15 +16,15 @@ from kilnwatch.web.visit import Reader, Visit, must_exist
 router = APIRouter()
 
 
-def open_now(visit: Visit, tx: Transaction) -> list[desk.Entry]:
-    return desk.listing(tx, visit.now, most_resolved=0).entries
+def open_now(visit: Visit, tx: Transaction) -> list[AlertEntry]:
+    return alert_listing(tx, visit.now, most_resolved=0).entries
 
 
 @router.get("/alerts")
 def alerts_page(visit: Reader, period: str = "30d") -> Response:
     shown, site = periods.shown(period, visit.calendar, visit.now, recent=True), visit.site
     with visit.store.read() as tx:
-        unresolved, listing = open_now(visit, tx), desk.listing(tx, visit.now, shown.period)
+        unresolved, listing = open_now(visit, tx), alert_listing(tx, visit.now, shown.period)
     names = {key: each.name for table in (site.points, site.products, site.outlets) for key, each in table.items()}
     return page(
         visit,
@@ -34,20 +35,20 @@ def alerts_page(visit: Reader, period: str = "30d") -> Response:
         omitted=listing.omitted,
         silences=listing.silences,
         undelivered=len(listing.undelivered),
-        targets=[(each, names.get(each) or each) for each in desk.targets(site)],
+        targets=[(each, names.get(each) or each) for each in silence_targets(site)],
     )
 
 
 @router.get("/alerts/{number:int}")
 def alert_page(visit: Reader, number: int) -> Response:
     with visit.store.read() as tx, must_exist():
-        entry = desk.entry(tx, number, visit.now)
+        entry = alert_entry(tx, number, visit.now)
     return page(visit, "alert.html", entry=entry)
 
 
 @router.post("/alerts/{number:int}/acknowledge")
 def acknowledge(form: OperatorsForm, number: int) -> Response:
-    desk.acknowledge(form.visit.store, [number], form.who, form.text("note"), form.visit.now)
+    acknowledge_alerts(form.visit.store, [number], form.who, form.text("note"), form.visit.now)
     return done(form.visit, Text("The alert is acknowledged.", "告警已确认。"))
 
 
@@ -55,11 +56,11 @@ def acknowledge(form: OperatorsForm, number: int) -> Response:
 def silence(form: OperatorsForm) -> Response:
     visit = form.visit
     period = Period(visit.now, visit.calendar.time(form.needed("until", Text("until", "结束时间"))))
-    desk.silence(visit.store, period, form.text("target") or None, None, form.who, form.text("reason"), visit.now)
+    add_silence(visit.store, period, form.text("target") or None, None, form.who, form.text("reason"), visit.now)
     return done(visit, Text("Notices are held back until then.", "已设置静默，其间不发送通知。"))
 
 
 @router.post("/silences/{number:int}/lift")
 def lift(form: OperatorsForm, number: int) -> Response:
-    desk.lift_silence(form.visit.store, number, form.who, form.visit.now)
+    lift_silence(form.visit.store, number, form.who, form.visit.now)
     return done(form.visit, Text("The silence is lifted.", "静默已解除。"))

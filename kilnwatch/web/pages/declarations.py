@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from kilnwatch.model.text import Text
-from kilnwatch.reports.issuing.listing import files_of
+from kilnwatch.reports.issuing.manifest import files_of
 from kilnwatch.reports.issuing.verify import verify
 from kilnwatch.store import declarations
 from kilnwatch.store.declarations import Issued

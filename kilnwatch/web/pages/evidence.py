@@ -3,11 +3,12 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from kilnwatch.evaluator import filing
-from kilnwatch.evaluator.filing import Attachment, Filing
 from kilnwatch.model.evidence import Evidence, IncidentKind
 from kilnwatch.model.text import Text
-from kilnwatch.store import evidence, evidence_files
+from kilnwatch.records import evidence
+from kilnwatch.records.evidence import Attachment, Filing
+from kilnwatch.store import evidence as stored
+from kilnwatch.store import evidence_files
 from kilnwatch.web import periods, rendering
 from kilnwatch.web.forms import REASON, Form, OperatorsForm
 from kilnwatch.web.pages.products import assessment_of
@@ -26,7 +27,7 @@ def evidence_page(visit: Reader, period: str = "", page: int = 1) -> Response:
     shown = periods.shown(period, visit.calendar, visit.now)
     assessments = [assessment_of(visit, name, shown.period) for name in visit.site.products]
     with visit.store.read() as tx:
-        entries, incidents = evidence.listed(tx)[::-1], evidence.incidents(tx)[::-1]
+        entries, incidents = stored.listed(tx)[::-1], stored.incidents(tx)[::-1]
     paged = Paged(len(entries), page)
     return rendering.page(
         visit,
@@ -44,7 +45,7 @@ def evidence_page(visit: Reader, period: str = "", page: int = 1) -> Response:
 @router.get("/evidence/{number:int}/file")
 def evidence_file(visit: Viewer, number: int) -> Response:
     with visit.store.read() as tx:
-        file = next((each.file for each in evidence.listed(tx) if each.id == number), None)
+        file = next((each.file for each in stored.listed(tx) if each.id == number), None)
     if file is None:
         raise Refusal(404, Text(f"Entry {number} has no file.", f"{number} 号记录没有文件。"))
     if not evidence_files.is_intact(visit.site, file):
@@ -57,7 +58,9 @@ def evidence_file(visit: Viewer, number: int) -> Response:
 def file_document(form: OperatorsForm) -> Response:
     product, _, subject = form.needed("subject", Text("For", "对应事项")).partition("/")
     conforms = form.choice("finding", _FINDING, _FINDINGS)
-    entry = filing.file_document(form.visit.store, [product], [subject], form.days(), _filing(form), conforms=conforms)
+    entry = evidence.file_document(
+        form.visit.store, [product], [subject], form.days(), _filing(form), conforms=conforms
+    )
     return _filed(form, entry)
 
 
@@ -66,33 +69,33 @@ def attest_constant(form: OperatorsForm) -> Response:
     product, _, name = form.needed("input", Text("Input", "输入项")).partition("/")
     value = form.number("value", Text("Value", "数值"))
     return _filed(
-        form, filing.attest_constant(form.visit.store, product, name, value, None, form.days(), _filing(form))
+        form, evidence.attest_constant(form.visit.store, product, name, value, None, form.days(), _filing(form))
     )
 
 
 @router.post("/evidence/complete")
 def declare_complete(form: OperatorsForm) -> Response:
     point = form.needed("point", Text("Point", "测点"))
-    return _filed(form, filing.declare_complete(form.visit.store, point, form.days(), _filing(form)))
+    return _filed(form, evidence.declare_complete(form.visit.store, point, form.days(), _filing(form)))
 
 
 @router.post("/evidence/review")
 def review_hours(form: OperatorsForm) -> Response:
     target, conforms = form.needed("target", Text("Of", "对象")), form.choice("finding", _FINDING, _FINDINGS)
-    return _filed(form, filing.review_hours(form.visit.store, target, form.span(), _filing(form), conforms=conforms))
+    return _filed(form, evidence.review_hours(form.visit.store, target, form.span(), _filing(form), conforms=conforms))
 
 
 @router.post("/evidence/exemption")
 def exempt_hours(form: OperatorsForm) -> Response:
     outlet, _, pollutant = form.needed("target", Text("Outlet", "排放口")).partition("/")
-    return _filed(form, filing.exempt_hours(form.visit.store, outlet, pollutant or None, form.span(), _filing(form)))
+    return _filed(form, evidence.exempt_hours(form.visit.store, outlet, pollutant or None, form.span(), _filing(form)))
 
 
 @router.post("/incidents")
 def record_incident(form: OperatorsForm) -> Response:
     kind = form.choice("kind", Text("Kind", "类别"), {each.value: each for each in IncidentKind})
     major = form.choice("size", Text("Size", "等级"), {"major": True, "minor": False})
-    filing.record_incident(form.visit.store, form.time("day", Text("Day", "发生日期")), kind, major, _filing(form))
+    evidence.record_incident(form.visit.store, form.time("day", Text("Day", "发生日期")), kind, major, _filing(form))
     return rendering.done(form.visit, Text("The incident is recorded.", "事故已登记。"))
 
 
@@ -108,7 +111,7 @@ def withdraw_incident(form: OperatorsForm, number: int) -> Response:
 
 def _withdraw(form: Form, number: int, *, incident: bool) -> Response:
     signed = Filing(form.who, form.visit.now, note=form.needed("reason", REASON))
-    filing.withdraw(form.visit.store, number, signed, incident=incident)
+    evidence.withdraw(form.visit.store, number, signed, incident=incident)
     return rendering.done(form.visit, Text("It stays on file, and no longer counts.", "已撤回：记录保留，但不再计入。"))
 
 

@@ -5,16 +5,16 @@ from collections import defaultdict
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from kilnwatch.config.standards.metering.rules import STANDARDS
 from kilnwatch.evaluator.emissions.hours import finished
-from kilnwatch.evaluator.metering import judge, points_read
+from kilnwatch.evaluator.metering import points_read
+from kilnwatch.evaluator.metering.report import judge_register
 from kilnwatch.model.alerts import AlertKind
 from kilnwatch.model.health import Condition
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.time import ALL_TIME, HOUR, Period
-from kilnwatch.reports.metering import metering_tables, who_confirmed
 from kilnwatch.store import alerts, health, readings, rollups, set_aside
 from kilnwatch.store.transaction import Transaction
+from kilnwatch.views.metering import metering_tables, who_confirmed
 from kilnwatch.web import periods, rendering
 from kilnwatch.web.paging import Paged
 from kilnwatch.web.visit import Reader
@@ -42,7 +42,7 @@ def meters_page(visit: Reader, period: str = "30d", page: int = 1) -> Response:
 def register_page(visit: Reader, period: str = "") -> Response:
     shown, points = periods.shown(period, visit.calendar, visit.now), points_read(visit.site)
     with visit.history(points) as history:
-        report = judge(history, shown.period, visit.site.metering.standards or STANDARDS)
+        report = judge_register(history, shown.period)
         simulated = history.is_simulated(points, shown.period)
     tables, source = metering_tables(report, visit.site), who_confirmed(visit.site, visit.site.metering.standards)
     return rendering.page(

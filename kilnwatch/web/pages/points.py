@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from kilnwatch.evaluator.emissions.hours import finished
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import show, show_range
 from kilnwatch.model.readings import Kind, Origin, Quality, Reading, Series
 from kilnwatch.model.rollups import VALID_MINUTES

@@ -5,13 +5,13 @@ from starlette.responses import Response
 
 from kilnwatch.config.site import look_up
 from kilnwatch.evaluator.assessment import engine
-from kilnwatch.evaluator.assessment.dossier import Dossier
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.indicators import indicator_outcome
 from kilnwatch.evaluator.assessment.outcomes import Assessment, IndicatorOutcome
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period
-from kilnwatch.reports.assessment_words import range_words, value_words
+from kilnwatch.views.assessment_words import range_words, value_words
 from kilnwatch.web import periods
 from kilnwatch.web.charts import Chart, Limit, Look, Slot
 from kilnwatch.web.rendering import page
@@ -55,8 +55,8 @@ def indicator_page(visit: Reader, product: str, name: str, period: str = "") -> 
 
 def _months(visit: Visit, product: str, name: str, year: Period) -> Months:
     with visit.history(engine.points_read(visit.site, product)) as history:
-        dossier = Dossier(history)
-        return [(each, indicator_outcome(dossier, product, name, each)) for each in visit.calendar.split(year, "month")]
+        on_file = EvidenceOnFile(history)
+        return [(each, indicator_outcome(on_file, product, name, each)) for each in visit.calendar.split(year, "month")]
 
 
 def _chart(visit: Visit, months: Months) -> Chart:

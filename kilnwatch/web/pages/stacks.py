@@ -12,7 +12,7 @@ from starlette.responses import Response
 from kilnwatch.config.lookups.products import emission_limits
 from kilnwatch.evaluator.emissions.hours import DoubtfulHour, Exceedance, PollutantHours, by_hour, pollutant_hours
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary
-from kilnwatch.evaluator.history import History
+from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Floats, Ints, Quality
 from kilnwatch.model.text import NOTHING, Text

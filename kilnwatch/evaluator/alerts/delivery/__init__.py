@@ -1,0 +1,1 @@
+"""Gets notices to their channels."""

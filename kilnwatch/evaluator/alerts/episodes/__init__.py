@@ -1,0 +1,1 @@
+"""Makes one alert of each episode of a condition, and queues its notices."""

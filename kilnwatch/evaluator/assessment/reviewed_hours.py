@@ -1,0 +1,71 @@
+"""Hours that may hide a figure outside its limit, and what their reviews make of them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from kilnwatch.config.lookups.products import emission_limits
+from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile, cite
+from kilnwatch.evaluator.emissions.hours import Doubt, DoubtfulHour, PollutantHours, finished, pollutant_hours
+from kilnwatch.evaluator.totals.history import History
+from kilnwatch.model.evidence import Evidence, Suspect
+from kilnwatch.model.judgement import Judgement
+from kilnwatch.model.readings import Kind
+from kilnwatch.model.rollups import HourFlag
+from kilnwatch.model.text import Text
+from kilnwatch.model.time import Period
+
+
+def hour_suspect(point: str, hours: PollutantHours, doubtful: DoubtfulHour) -> Suspect:
+    lowest = float(np.fmin(hours.lowest_sample[np.searchsorted(hours.hour, doubtful.hour)], 0))
+    return Suspect(point, doubtful.hour, doubtful.doubt.value, lowest, doubtful.value or 0)
+
+
+def corrected_results(history: History, point: str, period: Period) -> list[Suspect]:
+    """Each hour whose results were corrected, with the least and the most that they were ever said to be."""
+    hours = history.hours(point, history.calendar.whole_hours(period))
+    return [
+        Suspect(
+            point, int(hours.hour[i]), Doubt.CORRECTED.value, *map(float, (hours.lowest_mean[i], hours.highest_mean[i]))
+        )
+        for i in np.flatnonzero(hours.has(HourFlag.CORRECTED) & ~np.isnan(hours.highest_mean))
+    ]
+
+
+def suspects_at(history: History, point: str, period: Period) -> list[Suspect]:
+    """All that a review of a point covers, against the permit's limit and every product's."""
+    site = history.site
+    if site.points[point].kind is Kind.RESULT:
+        return corrected_results(history, point, period)
+    found: set[Suspect] = set()
+    for name, outlet in site.outlets.items():
+        for pollutant in (each for each, entry in outlet.pollutants.items() if entry.point == point):
+            hours = pollutant_hours(history, name, pollutant, finished(history, period))
+            doubtful = hours.doubtful(hours.permit)
+            doubtful += [
+                each for limit in emission_limits(site, name, pollutant).values() for each in hours.doubtful(limit)
+            ]
+            found |= {hour_suspect(point, hours, each) for each in doubtful}
+    return sorted(found)
+
+
+def judge_doubt(on_file: EvidenceOnFile, suspect: Suspect, review: Evidence | None) -> Judgement:
+    at, point = on_file.site.calendar.show(suspect.hour), suspect.point
+    if review is None:
+        why = Doubt(suspect.doubt).label
+        return Judgement.undecided(
+            Text(
+                f"{point} in the hour from {at} needs a review, as {why.en}",
+                f"{point} 在 {at} 起的一小时待复核：{why.zh}",
+            )
+        )
+    if review.conforms:
+        return Judgement.passed()
+    return Judgement.failed(
+        cite(review)
+        + Text(f" finds {point} outside its limit in the hour from {at}", f" 认定 {point} 在 {at} 起的一小时超限")
+    )
+
+
+def judge_doubts(on_file: EvidenceOnFile, suspects: Iterable[Suspect]) -> list[Judgement]:
+    return [judge_doubt(on_file, each, on_file.review(each)) for each in suspects]

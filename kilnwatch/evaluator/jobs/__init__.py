@@ -1,0 +1,1 @@
+"""What a job and a lease are, and the threads that jobs run in."""

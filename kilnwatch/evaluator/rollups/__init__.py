@@ -1,0 +1,1 @@
+"""Hourly roll-ups of the readings, and keeping them up to date."""

@@ -1,0 +1,1 @@
+"""Totals over a period, each with its range, from the roll-ups."""

@@ -1,0 +1,148 @@
+"""Totals a formula over points: what a product's input is bound to."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from math import inf
+from operator import add
+
+import numpy as np
+
+from kilnwatch.config.sections.formulas import COAL, unit_in_formula
+from kilnwatch.config.standards.coal_factors import FACTORS, KJ_PER_KGCE
+from kilnwatch.evaluator.totals.history import History
+from kilnwatch.evaluator.totals.steps import Weights
+from kilnwatch.model import arithmetic, formula, units
+from kilnwatch.model.dated import Dated
+from kilnwatch.model.ranges import UNKNOWN, Range
+from kilnwatch.model.readings import Kind
+from kilnwatch.model.time import Millis, Period
+from kilnwatch.model.totals import Cause, Gap, Total
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """One point's part in an input."""
+
+    name: formula.Name
+    period: Period
+    total: Total
+
+
+@dataclass(frozen=True, slots=True)
+class InputTotal:
+    total: Total
+    terms: tuple[Term, ...]
+
+    @property
+    def impossible(self) -> bool:
+        """Whether it came out negative or divided by zero. Nothing may then be judged from it."""
+        return any(gap.cause is Cause.IMPOSSIBLE for gap in self.total.gaps)
+
+
+def input_total(history: History, name: str, binding: Dated[str] | None, unit: str, period: Period) -> InputTotal:
+    """The total in `unit`, never negative. Time for which nothing is bound is unknown."""
+    parts = list((binding or Dated[str](())).over(period, history.calendar))
+    pieces = [_piece(history, name, text, unit, part) for part, text in parts]
+    coverage = sum(each.total.coverage * part.length for each, (part, _) in zip(pieces, parts, strict=True))
+    gaps = sorted((gap for each in pieces for gap in each.total.gaps), key=lambda gap: -gap.width)
+    total = Total(reduce(add, (each.total.range for each in pieces)), unit, coverage / period.length, tuple(gaps))
+    return InputTotal(total, tuple(term for each in pieces for term in each.terms))
+
+
+def standard_coal(history: History, point: str, period: Period) -> Total:
+    """A point's use in kgce. It must have a factor, a carrier or a heating value."""
+    return _term(history, formula.Name(point), COAL, period).total
+
+
+def window(history: History, points: list[str], period: Period) -> Period | None:
+    """The part of a running period for which all of these points are in; None if there is none.
+
+    It starts late only for a point that had never been read before, and it cuts no ledger's interval in two.
+    """
+    settings = history.site.points
+    timed = [name for name in points if settings[name].is_summed]
+    timed = [name for name in timed if settings[name].kind is not Kind.AMOUNT or settings[name].every]
+    found = Period(period.start, min(period.end, history.now))
+    for name in timed:
+        extent = history.extent(name, before=history.now)
+        if extent is None or (overlap := found.overlap(extent)) is None:
+            return None
+        found = overlap
+    ledgers = [history.steps(name, found).rows for name in timed if settings[name].kind is Kind.AMOUNT]
+    start, end = found.start, found.end
+    for _ in ledgers:
+        for rows in ledgers:
+            if start > period.start:
+                start = int(rows["end"][(rows["start"] < start) & (rows["end"] > start)].max(initial=start))
+            end = int(rows["start"][(rows["start"] < end) & (rows["end"] > end)].min(initial=end))
+    return Period(start, end) if start < end else None
+
+
+def _piece(history: History, name: str, text: str | None, unit: str, period: Period) -> InputTotal:
+    if text is None:
+        return InputTotal(Total(UNKNOWN, unit, 0, (Gap(name, period, Cause.UNBOUND, inf),)), ())
+    parsed = formula.parse(text)
+    terms = tuple(_term(history, each, unit, period) for each in formula.names(parsed))
+    gaps = tuple(gap for term in terms for gap in term.total.gaps)
+    figures = {term.name: (term.total.range, units.unit(term.total.unit)) for term in terms}
+    try:
+        possible = arithmetic.evaluate(parsed, figures, units.unit(unit)).clipped()
+    except arithmetic.DivisionByZeroError:
+        possible = None
+    negative = [each.name.name for each in terms if _is_negative_use(history, each)]
+    if possible is None or negative:
+        possible, gaps = None, (*(Gap(each, period, Cause.IMPOSSIBLE, inf) for each in negative or [name]), *gaps)
+    return InputTotal(Total(possible or UNKNOWN, unit, min(term.total.coverage for term in terms), gaps), terms)
+
+
+def _is_negative_use(history: History, term: Term) -> bool:
+    """Subtracting such a total, or adding it to a larger one, would hide it."""
+    return history.site.points[term.name.name].is_summed and (term.total.range.value or 0) < 0
+
+
+def _term(history: History, name: formula.Name, wanted: str, period: Period) -> Term:
+    point = history.site.points[name.name]
+    if not point.is_summed:
+        return Term(name, period, history.total(name.name, period))
+    unit = unit_in_formula(point, wanted)
+    weights = [_gate(history, name.during, period)] if name.during else []
+    if unit != point.quantity_unit:
+        weights.append(Weights.of(_coal_factors(history, name.name, period), Cause.NO_FACTOR))
+    return Term(name, period, replace(history.quantity(name.name, period, weights), unit=unit))
+
+
+def _gate(history: History, state: str, period: Period) -> Weights:
+    """1 in an hour with the state on throughout, 0 with it off, and anything between if it changed or is unknown."""
+    hours = history.levels(state, period)
+    whole = hours.minutes + hours.stopped == 60
+    on = whole & (hours.stopped == 0) & (hours.minimum >= 1)
+    off = whole & ~(hours.maximum > 0)
+    # A few missed minutes leave no doubt where the hours on both sides agree.
+    for settled, like in ((on, (hours.stopped == 0) & (hours.minimum >= 1)), (off, hours.maximum <= 0)):
+        steady = hours.valid & like
+        settled[1:-1] |= steady[1:-1] & steady[:-2] & steady[2:]
+    share = np.clip(np.nan_to_num(hours.mean) * hours.minutes / np.maximum(hours.minutes + hours.stopped, 1), 0, 1)
+    return Weights(hours.hour, share, on.astype(np.float64), (~off).astype(np.float64), Cause.STATE)
+
+
+def _coal_factors(history: History, name: str, period: Period) -> Iterator[tuple[Millis, Range]]:
+    point, calendar = history.site.points[name], history.calendar
+    if point.heating_value:
+        to_kj = units.conversion(history.site.points[point.heating_value].unit, f"kJ/({point.quantity_unit})")
+        for part in calendar.split(period, "month"):
+            mean = _heating_value(history, point.heating_value, calendar.around(part.start, "month"))
+            yield part.start, UNKNOWN if mean is None else Range.exactly(mean * to_kj / KJ_PER_KGCE)
+        return
+    for part, factor in (point.standard_coal or Dated[float](())).over(period, calendar):
+        if factor is None and point.carrier and units.convertible(point.quantity_unit, FACTORS[point.carrier][1]):
+            built_in, per = FACTORS[point.carrier]
+            factor = built_in * units.conversion(point.quantity_unit, per)
+        yield part.start, UNKNOWN if factor is None else Range.exactly(factor)
+
+
+def _heating_value(history: History, name: str, month: Period) -> float | None:
+    """The month's mean. No fuel has a heating value of 0 or less, and such a reading would flatter the mean."""
+    measured = history.total(name, month).range
+    extremes = history.extremes(name, month) if history.site.points[name].kind is Kind.GAUGE else None
+    return measured.value if (extremes[0] if extremes else measured.low) > 0 else None

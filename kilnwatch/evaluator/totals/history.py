@@ -1,0 +1,221 @@
+"""What a site's readings add up to. It reads roll-ups, and raw readings only for an hour that a period cuts."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from math import inf
+from typing import TypeVar
+
+import numpy as np
+
+from kilnwatch.config.site import Site
+from kilnwatch.evaluator.rollups.dial_turning_points import readable
+from kilnwatch.evaluator.rollups.gauge_hours import gauge_hours
+from kilnwatch.evaluator.rollups.hourly import with_spans
+from kilnwatch.evaluator.rollups.refresh import refresh
+from kilnwatch.evaluator.totals import amounts, implausible, steps
+from kilnwatch.evaluator.totals.dials.jumps_and_standstills import Dial, dial_steps
+from kilnwatch.evaluator.totals.dials.meter_changes import meter_changes
+from kilnwatch.evaluator.totals.gauges import mean_total, rate_steps, with_long_readings
+from kilnwatch.evaluator.totals.steps import Steps, Weights
+from kilnwatch.model.ranges import UNKNOWN, Range
+from kilnwatch.model.readings import Kind, Series
+from kilnwatch.model.rollups import COLUMNS, HourFlag, Hours
+from kilnwatch.model.time import ALL_TIME, HOUR, LONGEST_SPAN, MINUTE, Millis, Period
+from kilnwatch.model.totals import Cause, Gap, Total
+from kilnwatch.store import corrections, evidence, origins, readings, rollups
+from kilnwatch.store.rollups import Side
+from kilnwatch.store.store import Store
+from kilnwatch.store.transaction import Transaction
+
+T = TypeVar("T")
+
+_CONTEXT_HOURS = 200  # hours with readings, on each side of a period, that its dials are judged with
+
+
+@contextmanager
+def open_history(store: Store, now: Millis, points: Collection[str] | None = None) -> Iterator["History"]:
+    """Brings the roll-ups of `points`, or of all, up to date, then gives one consistent view of the site."""
+    refresh(store, points)
+    with store.read() as tx:
+        yield History(store.site, tx, now)
+
+
+class History:
+    def __init__(self, site: Site, tx: Transaction, now: Millis) -> None:
+        self.site, self.tx, self.now, self.calendar = site, tx, now, site.calendar
+        self._hours: dict[str, dict[Period, Hours]] = defaultdict(dict)
+        self._kept: dict[str, dict[Period, Series]] = defaultdict(dict)
+        self._totals: dict[tuple[str, Period], Total] = {}
+
+    def so_far(self, period: Period) -> Period:
+        """The part of a period that has passed. One that has not begun keeps its first instant."""
+        return Period(period.start, max(min(period.end, self.now), period.start + 1))
+
+    def total(self, point: str, period: Period) -> Total:
+        """A counter's rise, an amount's sum, a gauge's mean, or the mean of results with their extremes as range."""
+        if (point, period) not in self._totals:
+            kind = self.site.points[point].kind
+            make = {Kind.GAUGE: self._gauge_mean, Kind.RESULT: self._result_mean}.get(kind, self.quantity)
+            self._totals[point, period] = make(point, period)
+        return self._totals[point, period]
+
+    def quantity(self, point: str, period: Period, weights: Iterable[Weights] = ()) -> Total:
+        """What passed a counter, an amount or a rate gauge in a period, in the point's `quantity_unit`."""
+        settings = self.site.points[point]
+        total = steps.total(point, settings.quantity_unit, self.steps(point, period), period, weights)
+        if settings.every and settings.every.months:
+            return replace(total, gaps=tuple(month for gap in total.gaps for month in self._by_month(gap)))
+        return total
+
+    def steps(self, point: str, period: Period) -> Steps:
+        """A point's use around a period, step by step, each with the cause of any doubt."""
+        kind = self.site.points[point].kind
+        return {Kind.COUNTER: self._dial, Kind.AMOUNT: self._amount, Kind.GAUGE: self._rate}[kind](point, period)
+
+    def hours(self, point: str, period: Period) -> Hours:
+        """A roll-up for every hour that starts in the period, blank where there were no readings."""
+        grid = np.arange(self.calendar.hour_of(period.start + HOUR - 1), period.end, HOUR)
+        return _loaded(self._hours, point, period, partial(rollups.hours, self.tx)).on(grid)
+
+    def levels(self, point: str, period: Period) -> Hours:
+        """A gauge's hours that touch the period, with those that lack readings filled from daily or monthly ones."""
+        whole = self.calendar.whole_hours(period)
+        long = self._kept_in(point, Period(whole.start - LONGEST_SPAN, whole.end))
+        return with_long_readings(self.hours(point, whole), long[long.time + long.span > whole.start])
+
+    def results(self, point: str, period: Period) -> Series:
+        """The laboratory results that count, in time order."""
+        return self._kept_in(point, self.calendar.whole_hours(period)).between(period.start, period.end)
+
+    def extremes(self, point: str, period: Period) -> tuple[float, float] | None:
+        """A gauge's lowest and highest reading."""
+        hours = self._levels_within(point, period)
+        return (float(np.nanmin(hours.minimum)), float(np.nanmax(hours.maximum))) if hours.minutes.any() else None
+
+    def extent(self, point: str, before: Millis = ALL_TIME.end) -> Period | None:
+        """From a point's first reading ever to where its readings from before `before` reach."""
+        kind = self.site.points[point].kind
+        hours = rollups.extent(self.tx, point, before)
+        if hours is None:
+            return None
+        first, last = (rollups.kept(self.tx, point, Period(hour, hour + 1)) for hour in (hours.start, hours.end - HOUR))
+        if not len(first) or not len(last):
+            return hours
+        reach = last.time + (0 if kind is Kind.COUNTER else last.span)
+        return Period(int(first.time[0]), int(reach.max()))
+
+    def is_simulated(self, points: Iterable[str], period: Period) -> bool:
+        if not origins.simulated(self.tx):
+            return False  # which spares a real site the search through every hour
+        whole = self.calendar.whole_hours(period)
+        return any(rollups.any_flagged(self.tx, point, whole, HourFlag.SIMULATED) for point in points)
+
+    def _dial(self, point: str, period: Period) -> Steps:
+        whole, settings = self.calendar.whole_hours(period), self.site.points[point]
+        parts = [self._kept_in(point, whole), *self._beside(point, whole.start, "before")]
+        parts += self._beside(point, whole.end, "after")
+        for hour in self._cut_hours(period):
+            parts.append(readings.current(self.tx, [point], hour)[point])
+        series = readable(Series.joined(parts))
+        changes = list(meter_changes(corrections.listed(self.tx, point=point), series))
+        # A change outside the readings loaded would make a false step to the nearest of them.
+        if changes and len(series) and (extent := self.extent(point)):
+            first = -inf if extent.start == series.time[0] else series.time[0]
+            last = inf if extent.end == series.time[-1] else series.time[-1]
+            changes = [change for change in changes if first <= change.time <= last]
+        dial = Dial(settings.rollover, settings.max_per_hour, settings.max_flat)
+        return dial_steps(series.time, series.value, dial, period, changes)
+
+    def _beside(self, point: str, hour: Millis, side: Side) -> list[Series]:
+        """Readings on one side of a period. Where they end in a standstill, they go on past it to what explains it."""
+        near = rollups.kept_beside(self.tx, point, hour, side, _CONTEXT_HOURS)
+        if len(near) < _CONTEXT_HOURS:
+            return [near]
+        edge, inner = (0, 1) if side == "before" else (-1, -2)
+        if near.value[edge] != near.value[inner]:
+            return [near]
+        outermost = self.calendar.hour_of(int(near.time[edge]))
+        moved = rollups.nearest_change(self.tx, point, outermost, side, float(near.value[edge]))
+        if moved is None:
+            return [near]
+        between = Period(moved, outermost) if side == "before" else Period(outermost + HOUR, moved)
+        return [
+            near,
+            rollups.kept(self.tx, point, between),
+            rollups.kept_beside(self.tx, point, moved, side, _CONTEXT_HOURS),
+        ]
+
+    def _amount(self, point: str, period: Period) -> Steps:
+        settings = self.site.points[point]
+        # An entry may start long before the period, and those that overlap it may lie to either side.
+        series = rollups.kept(self.tx, point, Period(period.start - LONGEST_SPAN, period.end))
+        if len(series) and (reach := int((series.time + series.span).max())) > period.end:
+            series = Series.joined([series, rollups.kept(self.tx, point, Period(period.end, reach))])
+        rows = amounts.interval_steps(series[series.span > 0])
+        rate = implausible.doubt_entries(rows, settings.max_per_hour or inf)
+        if settings.every:
+            return Steps(rows, rate, Cause.MISSING)
+        settled = [
+            *evidence.declared_complete(self.tx, point),
+            *(Period(*each) for each in rows[["start", "end"]].tolist()),
+        ]
+        occasional = series[series.span == 0].between(period.start, period.end)
+        rows = np.concatenate((rows, amounts.occasional_steps(occasional, period, settled)))
+        return Steps(rows[np.argsort(rows["start"], kind="stable")], between=Cause.UNDECLARED)
+
+    def _rate(self, point: str, period: Period) -> Steps:
+        return rate_steps(self.site.points[point], self._levels_within(point, period), period)
+
+    def _gauge_mean(self, point: str, period: Period) -> Total:
+        return mean_total(point, self.site.points[point].unit, self._levels_within(point, period), period)
+
+    def _result_mean(self, point: str, period: Period) -> Total:
+        value, unit = self.results(point, period).value, self.site.points[point].unit
+        if not len(value):
+            return Total(UNKNOWN, unit, 0, (Gap(point, period, Cause.MISSING, inf),))
+        low, high = float(value.min()), float(value.max())
+        return Total(Range(min(max(float(value.mean()), low), high), low, high), unit, 1)
+
+    def _levels_within(self, point: str, period: Period) -> Hours:
+        """Like `levels`, but an hour that the period cuts holds only its minutes inside."""
+        hours = self.levels(point, period)
+        for hour in self._cut_hours(period):
+            index = int(np.searchsorted(hours.hour, hour.start))
+            inside = hour.overlap(period) or hour
+            series = readings.current(self.tx, [point], Period(hour.start - HOUR, hour.end))[point]
+            series = with_spans(self.site.points[point], series, self.calendar)
+            start, end = np.maximum(series.time, inside.start), np.minimum(series.time + series.span, inside.end)
+            within = (start < end) | ((series.time >= inside.start) & (series.time < inside.end))
+            cut = gauge_hours(replace(series, time=start, span=np.maximum(end - start, 0))[within].in_order(), hour)
+            if self.hours(point, hour).minutes[0] or not hours.minutes[index]:
+                for column in COLUMNS:
+                    getattr(hours, column)[index] = getattr(cut, column)[0]
+            else:
+                hours.minutes[index] = inside.length // MINUTE  # from a daily or monthly reading
+        return hours
+
+    def _kept_in(self, point: str, hours: Period) -> Series:
+        return _loaded(self._kept, point, hours, partial(rollups.kept, self.tx)).between(hours.start, hours.end)
+
+    def _cut_hours(self, period: Period) -> list[Period]:
+        edges = (edge for edge in (period.start, period.end) if self.calendar.hour_of(edge) != edge)
+        return sorted({self.calendar.around(edge, "hour") for edge in edges})
+
+    def _by_month(self, gap: Gap) -> Iterator[Gap]:
+        if gap.cause is not Cause.MISSING:
+            yield gap
+            return
+        for month in self.calendar.split(gap.period, "month"):
+            yield replace(gap, period=month, width=gap.width * month.length / gap.period.length)
+
+
+def _loaded(cache: dict[str, dict[Period, T]], point: str, period: Period, load: Callable[[str, Period], T]) -> T:
+    """What was already loaded for a period that holds this one, such as a year for its months; or else this one."""
+    for known, found in cache[point].items():
+        if known.start <= period.start and period.end <= known.end:
+            return found
+    cache[point][period] = load(point, period)
+    return cache[point][period]

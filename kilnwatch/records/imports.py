@@ -1,0 +1,108 @@
+"""Imports a file: reads all of it, then stores all of it or nothing."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+
+from kilnwatch.adapters.spreadsheets.findings import Findings
+from kilnwatch.adapters.spreadsheets.options import Options
+from kilnwatch.adapters.spreadsheets.reading import read_file
+from kilnwatch.adapters.spreadsheets.sheet import MEGABYTE
+from kilnwatch.config.site import Site
+from kilnwatch.model.errors import InputError
+from kilnwatch.model.readings import Kind
+from kilnwatch.model.text import Text, join
+from kilnwatch.model.time import DAY, Millis
+from kilnwatch.records.batches.staging import Staging
+from kilnwatch.records.batches.storing import Rules, Source, StoredBatch, Tally, store_batch
+from kilnwatch.store.store import Store
+
+READING, STORING = Text("Reading", "读取"), Text("Storing", "入库")
+Progress = Callable[[Text, float], None]  # a stage, and the share of it that is done
+
+
+@dataclass(frozen=True, slots=True)
+class Imported:
+    file: str
+    dry_run: bool
+    findings: Findings
+    stored: StoredBatch
+    notes: list[Text]  # what was assumed, and what looks wrong
+
+
+def import_file(
+    store: Store,
+    path: Path,
+    options: Options,
+    source: Source,
+    *,
+    dry_run: bool = False,
+    progress: Progress = lambda *_: None,
+) -> Imported:
+    """A dry run makes every check and gives the same report, so it serves as a preview."""
+    findings = Findings()
+    with SpooledTemporaryFile(max_size=8 * MEGABYTE) as file:
+        staged = Staging(file)
+        for rows in read_file(path, store.site, options, source.now, findings, lambda done: progress(READING, done)):
+            staged.add(rows)
+        if not staged.count and not findings.is_export:
+            skipped = join(why.label + Text(f": {count}", f" {count}") for why, count in findings.skipped.items())
+            raise InputError(f"The file holds no readings ({skipped.en}).", f"文件中没有读数（{skipped.zh}）。")
+        rules = Rules(dry_run=dry_run, add_up=options.add_up, verbatim=findings.is_export, places=findings.places)
+        stored = store_batch(store, staged, source, rules, lambda done: progress(STORING, done))
+    doubts = (note for name, tally in stored.points.items() for note in _doubts(store.site, name, tally, source.now))
+    return Imported(source.name, dry_run, findings, stored, [*findings.notes, *doubts])
+
+
+def _doubts(site: Site, name: str, tally: Tally, now: Millis) -> Iterator[Text]:
+    point, count = site.points[name], tally.new + tally.replaced + tally.stored_before
+    if tally.negative and point.kind in (Kind.AMOUNT, Kind.COUNTER):
+        yield Text(
+            f"{name} has negative values ({tally.negative}), down to {tally.least:g}. Check that they are meant.",
+            f"{name} 有 {tally.negative} 个负值，最小为 {tally.least:g}，请核实。",
+        )
+    if point.kind is Kind.COUNTER and tally.falls > max(2, count / 5):
+        yield Text(
+            f"{name} is a dial, but its values often fall ({tally.falls:,} times). If they are the use in each "
+            "interval, undo this import: they belong to a point of kind amount.",
+            f"{name} 是表底数，数值却下降了 {tally.falls:,} 次。"
+            "若是各时段的用量，请撤销本次导入，改用 amount 类型的测点。",
+        )
+    if point.kind is Kind.AMOUNT and count > 9 and not tally.falls and 0 < 2 * tally.least < tally.most:
+        yield Text(
+            f"The amounts of {name} only ever rise. If they are running totals, undo this import: they belong to a "
+            "point of kind counter.",
+            f"{name} 的数量只升不降。若是累计值，请撤销本次导入，改用 counter 类型的测点。",
+        )
+    if tally.repeated and point.kind is Kind.RESULT:
+        yield Text(
+            f"Equal results of {name} with one time count once. If they are separate samples, give each its own time.",
+            f"{name} 在同一时间的相同结果只计一次。若是不同的样品，请分别填写时刻。",
+        )
+    if tally.repeated and point.kind is Kind.AMOUNT and point.every is None:
+        yield Text(
+            f"Identical rows of {name} count once. If they are separate deliveries, give --add-up.",
+            f"{name} 完全相同的行只计一次。若是不同的批次，请加 --add-up。",
+        )
+    if tally.overlaid:
+        yield Text(
+            f"An earlier mark or rescale covers new readings of {name}; see kilnwatch audit.",
+            f"{name} 的部分新读数位于先前标记或改倍率的时段内，见 kilnwatch audit。",
+        )
+    if tally.crowded:
+        yield Text(
+            f"Readings of {name} come closer together than the time that each stands for. Check --every.",
+            f"{name} 的读数间隔短于每个读数所代表的时长，请核对 --every。",
+        )
+    if point.kind is Kind.AMOUNT and tally.end > now + DAY:
+        yield Text(
+            f"The last amount of {name} is for a time that has not ended, and counts as all of it until replaced.",
+            f"{name} 最后一个数量所属的时段尚未结束；在被替换之前，它按整个时段的数量计。",
+        )
+    if count > 2 and not tally.joined and any(name in outlet.gauges for outlet in site.outlets.values()):
+        yield Text(
+            f"Each reading of {name} stands for one minute. If they are hourly means, undo this import and give "
+            "--every 1h.",
+            f"{name} 的每个读数只代表一分钟。若是小时均值，请撤销本次导入，并加 --every 1h。",
+        )

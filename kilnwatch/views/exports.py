@@ -1,0 +1,58 @@
+"""A point's readings or totals, as rows for a spreadsheet."""
+
+from collections.abc import Iterator, Sequence
+
+from kilnwatch.adapters.spreadsheets.writing import Datum
+from kilnwatch.config.site import Site
+from kilnwatch.evaluator.totals import steps
+from kilnwatch.evaluator.totals.history import History
+from kilnwatch.model.ranges import bound
+from kilnwatch.model.readings import Kind, Quality, Reading
+from kilnwatch.model.time import Grain, Period, show_duration
+from kilnwatch.model.totals import Total
+from kilnwatch.store import origins, readings
+from kilnwatch.store.transaction import Transaction
+
+Row = Sequence[Datum]
+
+
+def reading_rows(site: Site, tx: Transaction, point: str, period: Period) -> Iterator[Row]:
+    """Under `EXPORT_HEADER`: the readings as they stand after corrections."""
+    return (_row(site, each) for each in readings.each_current(tx, point, period))
+
+
+def received_rows(site: Site, tx: Transaction, point: str, period: Period) -> Iterator[Row]:
+    """Under `RECEIVED_HEADER`: every reading as it arrived, the replaced and the undone too."""
+    sources = {each.id: each for each in origins.listed(tx)}
+    for part in readings.stretches(tx, point, period):
+        series = readings.received(tx, [point], part)[point]
+        for each, origin in zip(series.readings(point), series.origin.tolist(), strict=True):
+            yield *_row(site, each), origin, sources[origin].name, sources[origin].who
+
+
+def total_rows(history: History, point: str, period: Period, grain: Grain) -> Iterator[Row]:
+    """Under `TOTALS_HEADER`: what `total` gives for each hour, day or month. A blank `high` is unbounded."""
+    name, local = history.site.points[point].name, history.calendar.local
+    for part, total in _totals(history, point, period, grain):
+        figures = map(bound, (total.range.value, total.range.low, total.range.high))
+        yield point, name, local(part.start), local(part.end), *figures, total.coverage, total.unit
+
+
+def _totals(history: History, name: str, period: Period, grain: Grain) -> Iterator[tuple[Period, Total]]:
+    point = history.site.points[name]
+    stepped = point.kind is Kind.COUNTER or (point.kind is Kind.AMOUNT and point.every is not None)
+    for month in history.calendar.split(period, "month"):
+        # Judging a dial takes the weeks around it, which is too much to repeat for every hour.
+        use = history.steps(name, month) if stepped else None
+        if point.kind is Kind.GAUGE:
+            history.levels(name, month)  # loads the month once, for all of its parts
+        for part in history.calendar.split(month, grain):
+            yield part, history.total(name, part) if use is None else steps.total(name, point.unit, use, part)
+
+
+def _row(site: Site, reading: Reading) -> Row:
+    # Whoever reads the file may take a row that is flagged good to have a number.
+    quality = Quality.FAULT if reading.value is None and reading.quality <= Quality.MANUAL else reading.quality
+    span = show_duration(reading.span) if reading.span else "0s"
+    unit = site.points[reading.point].unit
+    return reading.point, site.calendar.local(reading.time), reading.value, quality.flag, span, unit
