@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from kilnwatch import __version__
-from kilnwatch.cli import faults
+from kilnwatch.cli import system_errors
 from kilnwatch.model.errors import InputError
 
 _COMMANDS = Path(__file__).parent / "commands"
@@ -43,7 +43,7 @@ class _Commands(click.Group):
         return command
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> tuple[Any, Any, list[str]]:
-        faults.check_words(args)
+        system_errors.check_words(args)
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -61,11 +61,11 @@ class _Commands(click.Group):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(0)
         except OSError as error:
-            click.echo(_in_users_language(ctx, faults.of_system(error)), err=True)
+            click.echo(_in_users_language(ctx, system_errors.of_system(error)), err=True)
         except UnicodeEncodeError as error:
             if "surrogates" not in error.reason:
                 raise
-            click.echo(_in_users_language(ctx, faults.not_text(error.object)), err=True)
+            click.echo(_in_users_language(ctx, system_errors.not_text(error.object)), err=True)
         raise click.exceptions.Exit(2)
 
 

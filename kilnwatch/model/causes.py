@@ -1,6 +1,8 @@
-"""Why a file could not be used, in both languages. The system's own words are English only."""
+"""Why a file or a connection could not be used, in both languages. The system's own words are English only."""
 
 import errno
+import os
+import sys
 
 from kilnwatch.model.text import Text
 
@@ -21,3 +23,16 @@ _CAUSES = {
 
 def file_cause(error: OSError) -> Text:
     return _CAUSES.get(error.errno or 0) or Text.same(error.strerror or str(error))
+
+
+def connection_cause(error: BaseException) -> Text:
+    if isinstance(error, ConnectionRefusedError):
+        return Text("connection refused", "连接被拒绝")
+    if isinstance(error, TimeoutError):
+        return Text("timed out", "超时")
+    if sys.platform == "win32":  # where os.strerror knows no socket's error
+        return Text.same(getattr(error, "strerror", None) or str(error))
+    number = getattr(error, "errno", None)
+    if number == errno.ENOENT:
+        return Text("there is no such port", "没有该串口")
+    return Text.same(os.strerror(number) if number and number > 0 else str(error))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import isnan
 
-from kilnwatch.adapters.spreadsheets.figures import typed_value
+from kilnwatch.adapters.spreadsheets.values import typed_value
 from kilnwatch.config.lookups.life_cycle import life_cycle_points
 from kilnwatch.config.lookups.products import points_used
 from kilnwatch.config.sections.points import Point

@@ -10,12 +10,12 @@ from pathlib import Path
 from threading import Thread
 from typing import Protocol
 
-from kilnwatch.adapters.lines.line import cause
 from kilnwatch.config.devices.lines import DialIn, SerialPort, packet
 from kilnwatch.config.devices.polled import by_route
 from kilnwatch.config.fields import Address
 from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.site import Site
+from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import Clock
 from kilnwatch.simulators.instruments.bcd import Cjt188Meters, Dlt645Meters
@@ -142,7 +142,7 @@ class _Bus:
         try:
             server = await asyncio.start_server(connected, self._loopback(address.host, "host"), address.port)
         except OSError as error:
-            why = cause(error)
+            why = connection_cause(error)
             raise InputError(
                 f"Cannot simulate {self._name} on {address}: {why.en}. Give it a free port above 1023.",
                 f"无法在 {address} 上模拟 {self._name}：{why.zh}。请改用大于 1023 的空闲端口。",
@@ -196,7 +196,7 @@ class _Bus:
         try:
             path.symlink_to(os.ttyname(theirs))
         except OSError as error:
-            why = cause(error)
+            why = connection_cause(error)
             raise InputError(
                 f"Cannot simulate {self._name} at {path}: {why.en}. "
                 'Give it a serial_port that does not exist yet, in a folder of yours, such as "rs485".',

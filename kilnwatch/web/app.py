@@ -9,8 +9,8 @@ from kilnwatch.store.store import Store
 from kilnwatch.web import monitoring
 from kilnwatch.web.api import group as group_api
 from kilnwatch.web.api import v1
-from kilnwatch.web.board import Board
 from kilnwatch.web.errors import handle_errors, refuse
+from kilnwatch.web.group_overview import GroupOverview
 from kilnwatch.web.guard import Guard
 from kilnwatch.web.pages import (
     alerts,
@@ -28,7 +28,7 @@ from kilnwatch.web.pages import (
     stacks,
 )
 from kilnwatch.web.rendering import STATIC
-from kilnwatch.web.visit import Served
+from kilnwatch.web.request_context import Dashboard
 
 _PAGES = (
     overview,
@@ -46,8 +46,8 @@ _PAGES = (
 )
 
 
-def create_app(store: Store, clock: Clock, board: Board | None = None) -> FastAPI:
-    """With a `board`, it also shows a group of sites."""
+def create_app(store: Store, clock: Clock, group_overview: GroupOverview | None = None) -> FastAPI:
+    """With a `group_overview`, it also shows a group of sites."""
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(
         title="Kilnwatch",
@@ -56,12 +56,12 @@ def create_app(store: Store, clock: Clock, board: Board | None = None) -> FastAP
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.served = Served(store, clock)
-    app.state.board = board
+    app.state.dashboard = Dashboard(store, clock)
+    app.state.group_overview = group_overview
     for module in _PAGES:
         app.include_router(module.router, include_in_schema=False)
     app.include_router(v1.router)
-    if board:
+    if group_overview:
         app.include_router(group.router, include_in_schema=False)
         app.include_router(group_api.router)
     app.include_router(monitoring.router)

@@ -14,7 +14,7 @@ from kilnwatch.records.batches.storing import ConflictError
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.web.refusal import Refusal
 from kilnwatch.web.rendering import fragment, still_page
-from kilnwatch.web.visit import Unchanged, Visit, anyone
+from kilnwatch.web.request_context import RequestContext, Unchanged, anyone
 
 log = logging.getLogger(__name__)
 
@@ -37,17 +37,17 @@ def handle_errors(app: FastAPI) -> None:
 
 
 def refuse(request: Request, refusal: Refusal) -> Response:
-    visit, status, text = Visit(request), refusal.status_code, refusal.text
-    if visit.path.startswith("/api/v") or visit.path in ("/metrics", "/healthz"):
-        return JSONResponse({"error": text.say(visit.language)}, status, refusal.headers)
+    ctx, status, text = RequestContext(request), refusal.status_code, refusal.text
+    if ctx.path.startswith("/api/v") or ctx.path in ("/metrics", "/healthz"):
+        return JSONResponse({"error": text.say(ctx.language)}, status, refusal.headers)
     if status == 421:
         return PlainTextResponse(f"{text.en}\n{text.zh}\n", status)  # a foreign page may be reading: no site name
     if "kilnwatch-script" in request.headers:
-        return fragment(visit, "notice.html", status, message=_LOGGED_OUT if status == 401 else text, good=False)
+        return fragment(ctx, "notice.html", status, message=_LOGGED_OUT if status == 401 else text, good=False)
     if status == 401:
-        back = visit.here() if request.method == "GET" else None
-        return RedirectResponse(visit.url("login", next=back, language=request.query_params.get("language")), 303)
-    return still_page(anyone(request) if status in (400, 404) else visit, "error.html", status, message=text)
+        back = ctx.here() if request.method == "GET" else None
+        return RedirectResponse(ctx.url("login", next=back, language=request.query_params.get("language")), 303)
+    return still_page(anyone(request) if status in (400, 404) else ctx, "error.html", status, message=text)
 
 
 def _as_refusal(error: Exception) -> Refusal:

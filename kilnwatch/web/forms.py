@@ -21,7 +21,7 @@ from kilnwatch.model.time import Millis, Period
 from kilnwatch.records.corrections import Signature
 from kilnwatch.web.periods import plain_dates
 from kilnwatch.web.refusal import Refusal
-from kilnwatch.web.visit import Anyone, Operator, Visit
+from kilnwatch.web.request_context import Anyone, Operator, RequestContext
 
 T = TypeVar("T")
 
@@ -33,16 +33,16 @@ _STALE = Text("This form is out of date. Reload the page and send it again.", "�
 
 @dataclass(frozen=True)
 class Form:
-    visit: Visit
+    ctx: RequestContext
     fields: FormData
 
     @property
     def who(self) -> str:
         """The user; while there are none, the name that was typed."""
-        return self.visit.user.name if self.visit.user else self.needed("who", Text("Your name", "操作人"))
+        return self.ctx.user.name if self.ctx.user else self.needed("who", Text("Your name", "操作人"))
 
     def signature(self) -> Signature:
-        return Signature(self.who, self.needed("reason", REASON), self.visit.now)
+        return Signature(self.who, self.needed("reason", REASON), self.ctx.now)
 
     def raw(self, name: str) -> str:
         value = self.fields.get(name, "")
@@ -65,7 +65,7 @@ class Form:
 
     def time(self, name: str, label: Text) -> Millis:
         """A month or a day stands for its start."""
-        typed, calendar = plain_dates(self.needed(name, label)), self.visit.calendar
+        typed, calendar = plain_dates(self.needed(name, label)), self.ctx.calendar
         return calendar.period(typed).start if re.fullmatch(r"\d{4}-\d\d?", typed) else calendar.time(typed)
 
     def span(self) -> Period:
@@ -74,7 +74,7 @@ class Form:
     def days(self) -> Period:
         """From the day `first` to the end of the day `last`."""
         first, last = self.time("first", Text("From", "起始日期")), self.time("last", Text("To", "截止日期"))
-        return _in_order(first, self.visit.calendar.around(last, "day").end)
+        return _in_order(first, self.ctx.calendar.around(last, "day").end)
 
     def number(self, name: str, label: Text) -> float:
         """Commas are refused, since 1,234 is one number in China and another in Germany."""
@@ -119,21 +119,21 @@ def _safe_name(given: str) -> str:
 
 
 @asynccontextmanager
-async def _checked(visit: Visit, most_files: int) -> AsyncIterator[Form]:
-    async with visit.request.form(max_files=most_files, max_fields=_MOST_FIELDS) as fields:
-        form = Form(visit, fields)
-        if not secrets.compare_digest(form.raw("form_token").encode(errors="replace"), visit.form_token.encode()):
+async def _checked(ctx: RequestContext, most_files: int) -> AsyncIterator[Form]:
+    async with ctx.request.form(max_files=most_files, max_fields=_MOST_FIELDS) as fields:
+        form = Form(ctx, fields)
+        if not secrets.compare_digest(form.raw("form_token").encode(errors="replace"), ctx.form_token.encode()):
             raise Refusal(403, _STALE)
         yield form
 
 
-async def _from_operator(visit: Operator) -> AsyncIterator[Form]:
-    async with _checked(visit, most_files=1) as form:
+async def _from_operator(ctx: Operator) -> AsyncIterator[Form]:
+    async with _checked(ctx, most_files=1) as form:
         yield form
 
 
-async def _from_anyone(visit: Anyone) -> AsyncIterator[Form]:
-    async with _checked(visit, most_files=0) as form:
+async def _from_anyone(ctx: Anyone) -> AsyncIterator[Form]:
+    async with _checked(ctx, most_files=0) as form:
         yield form
 
 

@@ -17,7 +17,7 @@ from kilnwatch.store import alerts, health, notices
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.web.api import shapes
 from kilnwatch.web.pages.products import assessment_of
-from kilnwatch.web.visit import Viewer, Visit
+from kilnwatch.web.request_context import RequestContext, Viewer
 
 router = APIRouter()
 
@@ -39,14 +39,14 @@ Sample = tuple[str, tuple[str, ...], float]
 def healthz(request: Request) -> Response:
     """200 while the database can be read, and 503 otherwise. It needs no token."""
     try:
-        with Visit(request).store.read() as tx:
+        with RequestContext(request).store.read() as tx:
             return JSONResponse({"database": True, "evaluator": evaluator_is_running(tx)})
     except StoreUnavailableError:
         return JSONResponse({"database": False, "evaluator": False}, 503)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def metrics(visit: Viewer) -> Response:
+def metrics(ctx: Viewer) -> Response:
     """In Prometheus's text format. They come from the database, so they cover every process of the site."""
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
@@ -55,19 +55,19 @@ def metrics(visit: Viewer) -> Response:
         name: Gauge(f"kilnwatch_{name}", words, ("site", *labels), registry=registry)
         for name, (words, labels) in _METRICS.items()
     }
-    year = visit.calendar.around(visit.now, "year")
-    verdicts = (each for name in visit.site.products for each in _verdicts(assessment_of(visit, name, year)))
-    for name, labels, value in (*_operation(visit), *verdicts):
-        gauges[name].labels(visit.site.site.id, *labels).set(value)
+    year = ctx.calendar.around(ctx.now, "year")
+    verdicts = (each for name in ctx.site.products for each in _verdicts(assessment_of(ctx, name, year)))
+    for name, labels, value in (*_operation(ctx), *verdicts):
+        gauges[name].labels(ctx.site.site.id, *labels).set(value)
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
 
-def _operation(visit: Visit) -> Iterator[Sample]:
-    with visit.store.read() as tx:
+def _operation(ctx: RequestContext) -> Iterator[Sample]:
+    with ctx.store.read() as tx:
         yield "evaluator_running", (), evaluator_is_running(tx)
         yield "notices_waiting", (), len(notices.waiting(tx))
         counts = Counter((each.finding.severity, each.state) for each in alerts.unresolved(tx))
-        records = health.of_devices(tx, visit.site.devices)
+        records = health.of_devices(tx, ctx.site.devices)
     for state in (State.FIRING, State.ACKNOWLEDGED):
         yield from (("alerts_open", (severity, state), counts[severity, state]) for severity in Severity)
     for name, record in records.items():

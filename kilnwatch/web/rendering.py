@@ -21,37 +21,37 @@ from kilnwatch.views.audit import in_words
 from kilnwatch.views.evidence import subject_names, validity_words
 from kilnwatch.web import charts
 from kilnwatch.web.frame import frame_of
-from kilnwatch.web.gauge import gauge_of
-from kilnwatch.web.visit import LANGUAGE_COOKIE, Visit
+from kilnwatch.web.limit_bar import limit_bar_of
+from kilnwatch.web.request_context import LANGUAGE_COOKIE, RequestContext
 
 STATIC = Path(__file__).parent / "static"
 _YEAR = 365 * DAY
 
 
-def page(visit: Visit, template: str, **values: object) -> Response:
+def page(ctx: RequestContext, template: str, **values: object) -> Response:
     """A page that keeps itself up to date."""
-    response = still_page(visit, template, 200, frame=frame_of(visit.store), **values)
-    response.headers["ETag"] = visit.etag
+    response = still_page(ctx, template, 200, frame=frame_of(ctx.store), **values)
+    response.headers["ETag"] = ctx.etag
     return response
 
 
-def still_page(visit: Visit, template: str, status: int = 200, **values: object) -> Response:
-    response = fragment(visit, template, status, **{"frame": None} | values)
-    if visit.cookie not in visit.request.cookies:
-        visit.set_cookie(response, visit.cookie, visit.secret, _YEAR)
-    if "language" in visit.request.query_params:
-        visit.set_cookie(response, LANGUAGE_COOKIE, visit.language, _YEAR)
+def still_page(ctx: RequestContext, template: str, status: int = 200, **values: object) -> Response:
+    response = fragment(ctx, template, status, **{"frame": None} | values)
+    if ctx.cookie not in ctx.request.cookies:
+        ctx.set_cookie(response, ctx.cookie, ctx.secret, _YEAR)
+    if "language" in ctx.request.query_params:
+        ctx.set_cookie(response, LANGUAGE_COOKIE, ctx.language, _YEAR)
     return response
 
 
-def fragment(visit: Visit, template: str, status: int = 200, **values: object) -> Response:
-    common = {"visit": visit, "site": visit.site, "calendar": visit.calendar, "url": visit.url}
-    return HTMLResponse(_environment(visit.language).get_template(template).render(common | values), status)
+def fragment(ctx: RequestContext, template: str, status: int = 200, **values: object) -> Response:
+    common = {"ctx": ctx, "site": ctx.site, "calendar": ctx.calendar, "url": ctx.url}
+    return HTMLResponse(_environment(ctx.language).get_template(template).render(common | values), status)
 
 
-def done(visit: Visit, message: Text, notes: Sequence[Text] = ()) -> Response:
+def done(ctx: RequestContext, message: Text, notes: Sequence[Text] = ()) -> Response:
     """Tells the page that its form was taken, so that it clears the form and refreshes."""
-    response = fragment(visit, "notice.html", message=message, notes=notes, good=True)
+    response = fragment(ctx, "notice.html", message=message, notes=notes, good=True)
     response.headers["Kilnwatch-Done"] = "1"
     return response
 
@@ -95,7 +95,7 @@ def _environment(language: Language) -> Environment:
         subject_names=subject_names,
         validity_words=validity_words,
         words=assessment_words,
-        gauge_of=gauge_of,
+        limit_bar_of=limit_bar_of,
         gap_words=lambda total, calendar: list(dict.fromkeys(gap.describe(calendar) for gap in total.gaps)),
         version=__version__,
         assets=assets.hexdigest()[:10],

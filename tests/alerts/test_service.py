@@ -6,7 +6,7 @@ from threading import Event
 
 import pytest
 
-from kilnwatch.cli.evaluating import evaluating
+from kilnwatch.cli.wiring.evaluator import evaluating
 from kilnwatch.evaluator.alerts.delivery.send_and_retry import retry_pause
 from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.readings import Reading

@@ -5,7 +5,7 @@ import sys
 from click.testing import CliRunner
 
 from kilnwatch.cli.app import kilnwatch
-from kilnwatch.cli.screen import Screen
+from kilnwatch.cli.printing.screen import Screen
 from tests.support.workspace import point
 
 

@@ -6,7 +6,7 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from kilnwatch.cli import faults
+from kilnwatch.cli import system_errors
 from kilnwatch.cli.app import kilnwatch
 from tests.support.workspace import point
 from tools.surface import commands
@@ -87,7 +87,7 @@ def test_words_from_a_gbk_terminal_are_refused_before_anything_is_stored(works):
 def test_a_fault_of_the_system_is_worded_in_the_users_language(works):
     words = ["export", "tiles", "--period", "2025", "--out", "long" * 80 + ".csv"]
     assert "名称过长" in works.run(*words, "--language", "zh", status=2).stderr
-    full = faults.of_system(OSError(errno.ENOSPC, "No space left on device"))
+    full = system_errors.of_system(OSError(errno.ENOSPC, "No space left on device"))
     assert full.text.en == "The command could not finish: the disk is full."
 
 

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kilnwatch.cli.evaluating import evaluating
+from kilnwatch.cli.wiring.evaluator import evaluating
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import OriginKind, Reading
 from kilnwatch.reports.issuing.summaries import due, summarise

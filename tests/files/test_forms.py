@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 import xlwt
 
-from kilnwatch.adapters.spreadsheets import opening, workbooks
+from kilnwatch.adapters.spreadsheets import file_types, workbooks
 from tests.files.ledgers import load, refusal, times, total, values, workbook
 
 PLAIN = "日期,合格产量\n2025-03-01,1200.5\n2025-03-13,300\n"
@@ -178,7 +178,7 @@ def test_another_encoding_can_be_named(works):
 
 
 def test_a_file_over_the_limit_is_refused_unread(works, monkeypatch):
-    monkeypatch.setattr(opening, "LARGEST_TEXT", 10)
+    monkeypatch.setattr(file_types, "LARGEST_TEXT", 10)
     assert "over the limit" in refusal(works, PLAIN)
 
 

@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from contextlib import ExitStack
 
-from kilnwatch.cli.group import Group
+from kilnwatch.cli.wiring.group import Group
 from kilnwatch.evaluator.jobs.lease import evaluator_of
 from kilnwatch.model.readings import OriginKind
 from kilnwatch.store import origins, readings

@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from kilnwatch.cli.serving import serving
+from kilnwatch.cli.wiring.dashboard import serving
 from kilnwatch.evaluator.alerts.jobs import catch_up
 from kilnwatch.evaluator.jobs.lease import Lease
 from kilnwatch.model.readings import Reading

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kilnwatch.cli.app import kilnwatch
-from kilnwatch.cli.evaluating import evaluator, offer
+from kilnwatch.cli.wiring.evaluator import evaluator, offer
 from kilnwatch.evaluator.jobs.lease import SupersededError
 from kilnwatch.evaluator.service.site_sharing import LeaseSharing, allot
 from kilnwatch.model.readings import Reading

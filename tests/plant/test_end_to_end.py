@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from kilnwatch.cli.running import running
-from kilnwatch.cli.simulating import simulating
+from kilnwatch.cli.wiring.all_parts import running
+from kilnwatch.cli.wiring.simulators import simulating
 from kilnwatch.config.loading import load_site
 from kilnwatch.model.alerts import AlertKind
 from kilnwatch.model.readings import Kind, OriginKind

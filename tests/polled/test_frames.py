@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from kilnwatch.adapters import cjt188, dlt645
 from kilnwatch.adapters.modbus import frames
 from kilnwatch.adapters.modbus.frames import Reply
-from kilnwatch.adapters.modbus.owed import Owed, fence_for
+from kilnwatch.adapters.modbus.late_replies import LateReplies, fence_for
 from kilnwatch.adapters.modbus.planning import Span
 from tests.polled.bench import with_crc
 
@@ -94,7 +94,7 @@ def test_data_that_looks_like_a_frame_is_not_taken_for_one():
     st.lists(st.tuples(st.sampled_from([(0, 1), (9, 1), (20, 2), (30, 2), (40, 3)]), st.booleans(), st.integers(0, 3)))
 )
 def test_however_replies_are_delayed_or_lost_none_is_credited_to_another_request(turns):
-    owed, on_the_way = Owed(), []
+    owed, on_the_way = LateReplies(), []
     for (start, size), lost, arriving in turns:
         span = Span("holding", start, start + size)
         is_fence = frames.shape_of(span) in owed

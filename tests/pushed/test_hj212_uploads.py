@@ -9,7 +9,7 @@ from kilnwatch.adapters.hj212.history import Held, History
 from kilnwatch.adapters.hj212.packets import RESOLUTIONS, Packet
 from kilnwatch.adapters.hj212.source import refusal
 from kilnwatch.adapters.hj212.uploads import UploadReader
-from kilnwatch.adapters.sent import UnreadableError
+from kilnwatch.adapters.numbers_and_times import UnreadableError
 from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.sections.points import Point
 from kilnwatch.model.time import DAY, HOUR, MINUTE, Calendar, Period

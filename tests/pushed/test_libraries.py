@@ -10,9 +10,9 @@ import pytest
 from paho.mqtt.client import Client, MQTTv5
 from paho.mqtt.enums import CallbackAPIVersion
 
-from kilnwatch.adapters.listening import accepting, listen
 from kilnwatch.adapters.mqtt.broker import Broker
 from kilnwatch.adapters.mqtt.buffering import BufferedClient
+from kilnwatch.adapters.tcp_listener import accepting, listen
 from kilnwatch.config.fields import Address
 from kilnwatch.simulators.ports import free_port
 from tests.support.waiting import LOOPBACK, eventually

@@ -7,7 +7,7 @@ import pytest
 import trustme
 
 from kilnwatch.adapters.mqtt import source
-from kilnwatch.cli.listening import probe
+from kilnwatch.cli.probe_pushed import probe
 from kilnwatch.model.time import DAY, system_clock
 from kilnwatch.simulators.ports import free_port
 from tests.support.collecting import collector, database_locked, health_of, set_aside_of, values, without_spool

@@ -11,7 +11,7 @@ from kilnwatch.adapters.mqtt.suggestions import suggestions
 from kilnwatch.adapters.mqtt.topics import covers, fewest
 from kilnwatch.config.sections.points import Point
 from kilnwatch.model.time import Calendar
-from kilnwatch.simulators.pushed.shaping import placed
+from kilnwatch.simulators.pushed.payloads import placed
 
 CALENDAR = Calendar(ZoneInfo("Asia/Shanghai"))
 T = CALENDAR.time("2025-03-01T08:00")

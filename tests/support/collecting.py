@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing, contextmanager
 
-from kilnwatch.cli.collecting import collecting
+from kilnwatch.cli.wiring.collector import collecting
 from kilnwatch.model.time import system_clock
 from kilnwatch.store import health, set_aside
 

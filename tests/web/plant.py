@@ -4,7 +4,7 @@ import re
 
 import httpx
 
-from kilnwatch.cli.serving import serving
+from kilnwatch.cli.wiring.dashboard import serving
 from kilnwatch.model.time import SECOND
 from kilnwatch.store.users import Role
 from kilnwatch.web import accounts

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from fastapi import FastAPI
 from fastapi.routing import iter_route_contexts
 
-from kilnwatch.adapters.listening import listen
+from kilnwatch.adapters.tcp_listener import listen
 from kilnwatch.cli.app import kilnwatch
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import DAY

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from kilnwatch.adapters.sent import UnreadableError
+from kilnwatch.adapters.numbers_and_times import UnreadableError
 from kilnwatch.config.devices.hj212 import Edition, Resolution
 from kilnwatch.model.time import SECOND, Calendar, Millis, Period
 

@@ -11,8 +11,8 @@ from threading import Event
 from typing import Self
 
 from kilnwatch.adapters.hj212.frames import Damaged, Deframer, Frame
-from kilnwatch.adapters.listening import listen
 from kilnwatch.adapters.mailbox import LAST_ANSWERS_SECONDS, Mailbox
+from kilnwatch.adapters.tcp_listener import listen
 from kilnwatch.config.fields import Address
 
 
@@ -61,7 +61,7 @@ class Server:
     def serve(self, handle: Handler, stop: Event) -> None:
         with closing(_Loop(self._listener, self._limits, handle)) as loop:
             while not stop.is_set():
-                loop.turn()
+                loop.run_once()
             loop.finish()
 
 
@@ -75,7 +75,7 @@ class _Loop:
         self._selector.register(self._mailbox, selectors.EVENT_READ)
         self._leaving = False
 
-    def turn(self) -> None:
+    def run_once(self) -> None:
         for key, events in self._selector.select(0.2):
             if key.fileobj is self._listener:
                 self._accept()
@@ -95,7 +95,7 @@ class _Loop:
         self._leaving = True
         deadline = time.monotonic() + LAST_ANSWERS_SECONDS
         while any(link.owed or link.unsent for link in self._links) and time.monotonic() < deadline:
-            self.turn()
+            self.run_once()
 
     def close(self) -> None:
         for link in self._links:

@@ -15,7 +15,7 @@ from kilnwatch.adapters.hj212.history import Held, History
 from kilnwatch.adapters.hj212.packets import Packet, without_password
 from kilnwatch.adapters.hj212.server import Link, Server
 from kilnwatch.adapters.hj212.uploads import UploadReader
-from kilnwatch.adapters.sent import UnreadableError, compact_time, quoted
+from kilnwatch.adapters.numbers_and_times import UnreadableError, compact_time, quoted
 from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.fields import Address
 from kilnwatch.config.lookups.devices import hj212_devices

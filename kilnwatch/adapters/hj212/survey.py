@@ -9,7 +9,7 @@ from kilnwatch.adapters.hj212.packets import RESOLUTIONS, Packet, without_passwo
 from kilnwatch.adapters.hj212.server import Link, Server
 from kilnwatch.adapters.hj212.source import WRONG_PASSWORD, has_password, refusal
 from kilnwatch.adapters.hj212.uploads import UploadReader
-from kilnwatch.adapters.sent import UnreadableError
+from kilnwatch.adapters.numbers_and_times import UnreadableError
 from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
 from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.site import Site

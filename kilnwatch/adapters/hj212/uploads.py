@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kilnwatch.adapters.hj212.codes import FLAGS, spellings
 from kilnwatch.adapters.hj212.packets import RESOLUTIONS, Fields, Packet
-from kilnwatch.adapters.sent import UnreadableError, compact_time, measured, number, quoted
+from kilnwatch.adapters.numbers_and_times import UnreadableError, compact_time, measured, number, quoted
 from kilnwatch.config.devices.hj212 import Code, Edition, Hj212Device, Resolution
 from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Kind, Quality, Reading

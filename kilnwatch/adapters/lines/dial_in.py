@@ -8,7 +8,7 @@ from typing import cast
 
 from kilnwatch.adapters.lines.line import LineDownError
 from kilnwatch.adapters.lines.tcp import Feed, SocketLine
-from kilnwatch.adapters.listening import accepting, listen
+from kilnwatch.adapters.tcp_listener import accepting, listen
 from kilnwatch.config.devices.lines import LineKeys, show_packet
 from kilnwatch.config.fields import Address
 from kilnwatch.model.delivery import SetAside

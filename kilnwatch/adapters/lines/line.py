@@ -1,9 +1,6 @@
 """What every kind of line does: send one request, and wait for the bytes that answer it."""
 
 import asyncio
-import errno
-import os
-import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -38,19 +35,6 @@ class DroppedError(LineDownError):
 
 class NoAnswerError(PollError):
     """The line is open, but no sound answer came in time."""
-
-
-def cause(error: BaseException) -> Text:
-    if isinstance(error, ConnectionRefusedError):
-        return Text("connection refused", "连接被拒绝")
-    if isinstance(error, TimeoutError):
-        return Text("timed out", "超时")
-    if sys.platform == "win32":  # where os.strerror knows no socket's error
-        return Text.same(getattr(error, "strerror", None) or str(error))
-    number = getattr(error, "errno", None)
-    if number == errno.ENOENT:
-        return Text("there is no such port", "没有该串口")
-    return Text.same(os.strerror(number) if number and number > 0 else str(error))
 
 
 class Line(ABC):

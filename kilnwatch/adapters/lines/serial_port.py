@@ -11,8 +11,9 @@ from threading import Event, Thread
 import serial
 from serial.tools.list_ports import comports
 
-from kilnwatch.adapters.lines.line import Line, LineDownError, cause
+from kilnwatch.adapters.lines.line import Line, LineDownError
 from kilnwatch.config.devices.lines import LineKeys
+from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.text import Text, suggest
 
 
@@ -51,7 +52,7 @@ class SerialLine(Line):
         )
 
     def _cannot_open(self, error: Exception) -> Text:
-        why, number = cause(error), getattr(error, "errno", None)
+        why, number = connection_cause(error), getattr(error, "errno", None)
         text = Text(f"Cannot open {self.name}: {why.en}.", f"无法打开串口 {self.name}：{why.zh}。")
         # On Windows, pyserial gives no number, and a port in use is a PermissionError that it only quotes.
         if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError(" in str(error):

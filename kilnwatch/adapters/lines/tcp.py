@@ -6,9 +6,10 @@ from contextlib import suppress
 from math import inf
 from typing import cast
 
-from kilnwatch.adapters.lines.line import Line, LineDownError, cause
+from kilnwatch.adapters.lines.line import Line, LineDownError
 from kilnwatch.config.devices.lines import LineKeys
 from kilnwatch.config.fields import Address
+from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND
 
@@ -85,7 +86,7 @@ class TcpLine(SocketLine):
                 self._slow_to_free = True
             await self._connect(device)
         except (OSError, UnicodeError) as error:
-            why = cause(error)
+            why = connection_cause(error)
             raise LineDownError(
                 Text(
                     f"Cannot connect to {self.name}: {why.en}. Check host, port and the network.",

@@ -9,7 +9,7 @@ from kilnwatch.adapters.lines.line import DroppedError, Line, NoAnswerError, Pol
 from kilnwatch.adapters.lines.tcp import TcpLine
 from kilnwatch.adapters.modbus import frames
 from kilnwatch.adapters.modbus.frames import Reply, Shape
-from kilnwatch.adapters.modbus.owed import Owed, fence_for
+from kilnwatch.adapters.modbus.late_replies import LateReplies, fence_for
 from kilnwatch.adapters.modbus.planning import Span
 from kilnwatch.config.devices.polled import ModbusDevice
 from kilnwatch.config.devices.registers import BIT_TABLES
@@ -40,7 +40,7 @@ class Session:
 
     def __init__(self) -> None:
         self.transactions = itertools.count()
-        self.owed: dict[int, Owed] = {}
+        self.late_replies: dict[int, LateReplies] = {}
 
 
 class Unit:
@@ -48,7 +48,7 @@ class Unit:
         self._line, self._device, self._id = line, device, device.unit_id
         self._framing = frames.FRAMINGS[device.protocol]
         self._transactions = session.transactions
-        self._owed = session.owed.setdefault(device.unit_id, Owed())
+        self._late_replies = session.late_replies.setdefault(device.unit_id, LateReplies())
         self._dropped = False
 
     async def read(self, span: Span) -> bytes:
@@ -82,34 +82,34 @@ class Unit:
         return await self._line.exchange(self._device, frames.request("tcp", self._id, span, transaction), answer_in)
 
     async def _in_order(self, span: Span, shape: Shape) -> Reply:
-        self._owed.expire(time.monotonic())
+        self._late_replies.expire(time.monotonic())
         dropped, self._dropped = self._dropped, False
-        for _ in range(len(self._owed)):  # a fence that is refused settles only the oldest request
-            if shape not in self._owed:
+        for _ in range(len(self._late_replies)):  # a fence that is refused settles only the oldest request
+            if shape not in self._late_replies:
                 break
             try:
                 await self._ask(fence_for(span))
             except NoAnswerError:
-                if shape in self._owed:
+                if shape in self._late_replies:
                     raise
             if dropped and isinstance(self._line, TcpLine):
                 await self._line.close()  # a gateway that hangs up after each answer would only ever answer fences
-        if shape in self._owed:
+        if shape in self._late_replies:
             raise NoAnswerError(Text("It is still answering earlier requests.", "设备仍在应答先前的请求。"))
         return await self._ask(span)
 
     async def _ask(self, span: Span) -> Reply:
-        device, owed = self._device, self._owed
+        device, late_replies = self._device, self._late_replies
         await self._line.ready(device)  # a request that was never sent is not owed an answer
-        debt = owed.add(frames.shape_of(span), time.monotonic() + (device.timeout + device.late_reply) / SECOND)
+        debt = late_replies.add(frames.shape_of(span), time.monotonic() + (device.timeout + device.late_reply) / SECOND)
 
         def awaited(unit: int, shape: Shape) -> bool:
-            return unit == self._id and shape in owed
+            return unit == self._id and shape in late_replies
 
         def answer_in(buffer: bytearray) -> Reply | None:
             while reply := frames.take_reply(self._framing, buffer, awaited):
                 if reply.unit == self._id:
-                    settled = owed.settle(reply)
+                    settled = late_replies.settle(reply)
                     # No value is taken from a refusal or a reply of the wrong length, so its owner need not be sure.
                     valueless = settled is None or reply.exception is not None
                     if settled is debt or (valueless and reply.function == debt.shape.function):

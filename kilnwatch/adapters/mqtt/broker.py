@@ -16,9 +16,9 @@ from amqtt.mqtt.connect import ConnectPacket
 from amqtt.mqtt.publish import PublishPacket
 from amqtt.plugins.base import BaseAuthPlugin
 
-from kilnwatch.adapters.listening import accepting, listen
 from kilnwatch.adapters.mqtt.session import Arrival
-from kilnwatch.adapters.sent import quoted
+from kilnwatch.adapters.numbers_and_times import quoted
+from kilnwatch.adapters.tcp_listener import accepting, listen
 from kilnwatch.config.fields import Address
 from kilnwatch.model.text import Text
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from jmespath.exceptions import JMESPathError
 
 from kilnwatch.adapters.mqtt.topics import covers
-from kilnwatch.adapters.sent import UnreadableError, measured, number, quoted, timestamp
+from kilnwatch.adapters.numbers_and_times import UnreadableError, measured, number, quoted, timestamp
 from kilnwatch.config.devices.json_paths import JsonPath
 from kilnwatch.config.devices.mqtt import Message
 from kilnwatch.config.sections.points import Point

@@ -164,7 +164,7 @@ class Session:
         self._selector.close()
         self._committed.close()
 
-    def turn(self, seconds: float = 0.2) -> None:
+    def run_once(self, seconds: float = 0.2) -> None:
         """Sends and receives what it can, waiting at most `seconds` for something to do."""
         client, link = self._client, self._client.link
         if client.socket() is not None:
@@ -193,7 +193,7 @@ class Session:
         deadline = time.monotonic() + LAST_ANSWERS_SECONDS
         with suppress(LinkError):
             while (self._owed or self._client.link.unsent) and time.monotonic() < deadline:
-                self.turn()
+                self.run_once()
 
     def unsubscribe(self, topic: str) -> None:
         self._client.unsubscribe(topic)
@@ -204,7 +204,7 @@ class Session:
         deadline, before = time.monotonic() + _LEAVING_SECONDS, None
         while (self._unsubscribing or self._owed or before != self._taken) and time.monotonic() < deadline:
             before, idle = self._taken, not (self._unsubscribing or self._owed)
-            self.turn()
+            self.run_once()
             before = before if idle else None
 
     def publish(self, topic: str, payload: bytes, retain: bool = False) -> Callable[[], bool]:
@@ -301,7 +301,7 @@ def connected(
             try:
                 session = stack.enter_context(Session(login, untried.pop(0), filters, on_arrival, on_trouble))
                 while not session.accepted and not (stop and stop.is_set()):
-                    session.turn()
+                    session.run_once()
             except LinkError as error:
                 if error.wrong_version and untried:
                     continue

@@ -75,7 +75,7 @@ class MqttSource:
 
     def _attend(self, session: Session, stop: Event) -> None:
         while not stop.is_set():
-            session.turn()
+            session.run_once()
             # The broker remembers subscriptions that have left the site file.
             while self._stale:
                 session.unsubscribe(self._stale.pop())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from kilnwatch.adapters.sent import UnreadableError, number, timestamp
+from kilnwatch.adapters.numbers_and_times import UnreadableError, number, timestamp
 from kilnwatch.adapters.survey import Suggestion
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.time import Calendar

@@ -10,7 +10,7 @@ from kilnwatch.adapters.mqtt.payloads import Decoder, document_of
 from kilnwatch.adapters.mqtt.session import Arrival, LinkError, Login, connected
 from kilnwatch.adapters.mqtt.suggestions import suggestions
 from kilnwatch.adapters.mqtt.topics import fewest
-from kilnwatch.adapters.sent import UnreadableError
+from kilnwatch.adapters.numbers_and_times import UnreadableError
 from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
 from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.site import Site
@@ -68,8 +68,8 @@ def _listen(
         login, device, ["#", *(each for each in own if each.startswith("$"))], hear, problems.append
     ) as link:
         while not stop.is_set() and not (problems and own):
-            link.turn()
+            link.run_once()
     if not stop.is_set():
         with connected(login, device, own, hear, problems.append) as link:
             while not stop.is_set():
-                link.turn()
+                link.run_once()

@@ -7,10 +7,10 @@ from itertools import islice, takewhile
 
 from kilnwatch.adapters.spreadsheets.columns import Binder, Binding, NoTableError, column_name, flag_column, named, only
 from kilnwatch.adapters.spreadsheets.dates import looks_like_clock, looks_like_time
-from kilnwatch.adapters.spreadsheets.figures import is_figure, is_value
 from kilnwatch.adapters.spreadsheets.headings import Heading, headings_of, is_quantity, is_unit_label, title_units
 from kilnwatch.adapters.spreadsheets.options import Options
 from kilnwatch.adapters.spreadsheets.sheet import Place, Sheet, folded, plain
+from kilnwatch.adapters.spreadsheets.values import is_figure, is_value
 from kilnwatch.adapters.spreadsheets.writing import EXPORT_HEADER, RECEIVED_HEADER, TOTALS_HEADER
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError

@@ -7,9 +7,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from kilnwatch.adapters.spreadsheets.columns import NoTableError
+from kilnwatch.adapters.spreadsheets.file_types import open_sheets
 from kilnwatch.adapters.spreadsheets.findings import Findings
 from kilnwatch.adapters.spreadsheets.layout import Layout, check_unfilled, find_layout, is_entry_sheet
-from kilnwatch.adapters.spreadsheets.opening import open_sheets
 from kilnwatch.adapters.spreadsheets.options import Options
 from kilnwatch.adapters.spreadsheets.sheet import Sheet, folded
 from kilnwatch.adapters.spreadsheets.table import Table

@@ -8,10 +8,10 @@ from itertools import compress, islice
 import numpy as np
 
 from kilnwatch.adapters.spreadsheets.dates import Dates, Shape, as_rows, joined
-from kilnwatch.adapters.spreadsheets.figures import is_value
 from kilnwatch.adapters.spreadsheets.findings import Findings, Skip
 from kilnwatch.adapters.spreadsheets.layout import Layout
 from kilnwatch.adapters.spreadsheets.sheet import CellError, Place, Sheet, folded, numbered, plain, row_of
+from kilnwatch.adapters.spreadsheets.values import is_value
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import Bools, Ints
 from kilnwatch.model.text import Text

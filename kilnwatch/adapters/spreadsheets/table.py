@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kilnwatch.adapters.spreadsheets.dates import Dates
-from kilnwatch.adapters.spreadsheets.figures import Figures, decimal_mark, scaled
 from kilnwatch.adapters.spreadsheets.findings import ROW, Feed, Findings, Skip
 from kilnwatch.adapters.spreadsheets.flags import Flags
 from kilnwatch.adapters.spreadsheets.headings import Basis, Heading, converts, tidy_unit
@@ -23,6 +22,7 @@ from kilnwatch.adapters.spreadsheets.rows import Block, Rows
 from kilnwatch.adapters.spreadsheets.sheet import CellError, Figure, Sheet, folded, numbered, plain
 from kilnwatch.adapters.spreadsheets.spans import EARLIEST, UNSTATED, Spans, TimeError, check_plausible
 from kilnwatch.adapters.spreadsheets.timeline import Doubt, Timeline
+from kilnwatch.adapters.spreadsheets.values import Figures, decimal_mark, scaled
 from kilnwatch.config.site import Site
 from kilnwatch.model import units
 from kilnwatch.model.errors import InputError

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import click
 
 from kilnwatch.cli.app import SITE_FILE
-from kilnwatch.cli.notifying import senders
 from kilnwatch.cli.options import by_option, json_option, with_site
-from kilnwatch.cli.screen import Cell, Screen, print_json
+from kilnwatch.cli.printing.screen import Cell, Screen, print_json
+from kilnwatch.cli.wiring.channels import senders
 from kilnwatch.config.loading import load_site
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.evaluator.alerts.delivery.messages import compose

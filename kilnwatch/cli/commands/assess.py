@@ -3,8 +3,8 @@
 import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
-from kilnwatch.cli.screen import print_json
-from kilnwatch.cli.verdicts import print_assessment, print_explanation
+from kilnwatch.cli.printing.assessment import print_assessment, print_explanation
+from kilnwatch.cli.printing.screen import print_json
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.totals.history import open_history

@@ -2,8 +2,8 @@
 
 import click
 
-from kilnwatch.cli.audit_report import print_entries
 from kilnwatch.cli.options import json_option, with_site
+from kilnwatch.cli.printing.audit import print_entries
 from kilnwatch.config.site import Site
 from kilnwatch.model.time import ALL_TIME
 from kilnwatch.store.store import Store

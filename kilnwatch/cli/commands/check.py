@@ -2,9 +2,9 @@
 
 import click
 
-from kilnwatch.cli.notifying import channel_warnings
 from kilnwatch.cli.options import json_option, with_site
-from kilnwatch.cli.screen import Screen, print_json
+from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.channels import channel_warnings
 from kilnwatch.config.loading import warnings
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text

@@ -5,10 +5,10 @@ import re
 
 import click
 
-from kilnwatch.cli.collecting import collecting, tune_process
 from kilnwatch.cli.options import with_site
-from kilnwatch.cli.services import log_to_terminal, stop_signals
-from kilnwatch.collector.opening import Opening
+from kilnwatch.cli.wiring.collector import collecting, tune_process
+from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
+from kilnwatch.collector.lazy_store import LazyStore
 from kilnwatch.config.lookups.devices import shared_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
@@ -37,7 +37,7 @@ def command(site: Site, member: str) -> None:
         )
     log_to_terminal()
     tune_process()
-    with stop_signals() as wait, Opening(site) as store, collecting(site, store, system_clock, member) as collector:
+    with stop_signals() as wait, LazyStore(site) as store, collecting(site, store, system_clock, member) as collector:
         count = len(shared_devices(site) if member else site.devices)
         started = Text(f"Collecting. Devices: {count}. Ctrl-C stops.", f"开始采集，设备 {count} 台。按 Ctrl-C 停止。")
         log.info("%s", started.say(site.language))

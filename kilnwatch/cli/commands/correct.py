@@ -3,9 +3,9 @@
 import click
 
 from kilnwatch.adapters.spreadsheets.flags import named_quality
-from kilnwatch.cli.audit_report import print_made
+from kilnwatch.cli.correction_options import signed
 from kilnwatch.cli.options import period_option
-from kilnwatch.cli.signing import signed
+from kilnwatch.cli.printing.audit import print_made
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import Millis, parse_duration

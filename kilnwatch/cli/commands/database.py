@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from kilnwatch.cli.options import with_site
-from kilnwatch.cli.screen import Screen
+from kilnwatch.cli.printing.screen import Screen
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.rollups.refresh import refresh
 from kilnwatch.model.errors import InputError

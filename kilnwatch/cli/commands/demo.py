@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from kilnwatch.cli.app import LANGUAGE
-from kilnwatch.cli.services import log_to_terminal, stop_signals
+from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
 from kilnwatch.model.text import Language
 from kilnwatch.model.time import parse_duration, system_clock
 

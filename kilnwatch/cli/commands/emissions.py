@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
-from kilnwatch.cli.screen import SIMULATED, Cell, Screen, print_json
+from kilnwatch.cli.printing.screen import SIMULATED, Cell, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary

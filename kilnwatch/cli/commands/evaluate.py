@@ -7,10 +7,10 @@ import click
 from click.core import ParameterSource
 
 from kilnwatch.cli.app import LANGUAGE
-from kilnwatch.cli.evaluating import evaluating, evaluator, offer
-from kilnwatch.cli.group import LOOK_EVERY, Group, sites_option
 from kilnwatch.cli.options import site_option, with_site
-from kilnwatch.cli.services import log_to_terminal, stop_signals
+from kilnwatch.cli.wiring.evaluator import evaluating, evaluator, offer
+from kilnwatch.cli.wiring.group import LOOK_EVERY, Group, sites_option
+from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text

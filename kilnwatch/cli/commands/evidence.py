@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from kilnwatch.cli.options import by_option, json_option, period_option, with_site
-from kilnwatch.cli.screen import Cell, Screen, print_json
+from kilnwatch.cli.printing.screen import Cell, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.totals.history import open_history

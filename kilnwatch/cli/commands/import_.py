@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.progress import Progress as Bar
 
 from kilnwatch.adapters.spreadsheets.options import Options, parse_options
-from kilnwatch.cli.import_report import print_import
 from kilnwatch.cli.options import by_option, json_option, with_site
-from kilnwatch.cli.screen import print_json
+from kilnwatch.cli.printing.imports import print_import
+from kilnwatch.cli.printing.screen import print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text

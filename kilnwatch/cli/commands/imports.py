@@ -3,7 +3,7 @@
 import click
 
 from kilnwatch.cli.options import json_option, with_site
-from kilnwatch.cli.screen import Cell, Screen, print_json
+from kilnwatch.cli.printing.screen import Cell, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import COMMA, NOTHING, Text, join
 from kilnwatch.model.time import Calendar

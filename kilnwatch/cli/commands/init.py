@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from kilnwatch.cli.app import LANGUAGE
-from kilnwatch.cli.screen import Screen
+from kilnwatch.cli.printing.screen import Screen
 from kilnwatch.config.standards.catalogue import find_standard, load_pack
 from kilnwatch.config.starter.site_file import product_id, starter
 from kilnwatch.model.errors import InputError

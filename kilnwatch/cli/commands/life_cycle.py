@@ -8,7 +8,7 @@ import click
 from kilnwatch.adapters.spreadsheets.background import Wanted, write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import json_option, with_site
-from kilnwatch.cli.screen import SIMULATED, Screen, print_json
+from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
 from kilnwatch.config.checks.life_cycle import substance_unit
 from kilnwatch.config.lookups.life_cycle import flow_name, flow_unit, life_cycle_points
 from kilnwatch.config.lookups.products import missing_attachments

@@ -3,7 +3,7 @@
 import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
-from kilnwatch.cli.screen import SIMULATED, Screen, print_json
+from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.metering import points_read
 from kilnwatch.evaluator.metering.report import judge_register

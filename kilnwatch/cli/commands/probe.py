@@ -5,10 +5,10 @@ from typing import get_args
 
 import click
 
-from kilnwatch.adapters.probing import ORDERS, Interpretations, Probe, ProbedPoint, probe
-from kilnwatch.cli import listening
+from kilnwatch.adapters.probe_polled import ORDERS, Interpretations, Probe, ProbedPoint, probe
+from kilnwatch.cli import probe_pushed
 from kilnwatch.cli.options import json_option, with_site
-from kilnwatch.cli.screen import Cell, Screen, print_json
+from kilnwatch.cli.printing.screen import Cell, Screen, print_json
 from kilnwatch.config.checks.polled import warnings
 from kilnwatch.config.devices.polled import PolledDevice
 from kilnwatch.config.devices.registers import Table
@@ -51,7 +51,7 @@ def command(
     if not isinstance(device, PolledDevice):
         if register is not None:
             raise InputError("--register is for Modbus devices.", "--register 仅适用于 Modbus 设备。")
-        listening.probe(site, device_id, patience, as_json)
+        probe_pushed.probe(site, device_id, patience, as_json)
         return
     place = None if register is None else (table, _address(register))
     if device.listen:

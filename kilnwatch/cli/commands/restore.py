@@ -6,7 +6,7 @@ import click
 
 from kilnwatch.cli.app import SITE_FILE
 from kilnwatch.cli.options import site_option
-from kilnwatch.cli.screen import Screen
+from kilnwatch.cli.printing.screen import Screen
 from kilnwatch.config.loading import load_site
 from kilnwatch.model.text import Text
 from kilnwatch.store import backups

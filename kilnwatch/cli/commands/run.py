@@ -4,11 +4,11 @@ import logging
 
 import click
 
-from kilnwatch.cli.collecting import collecting, tune_process
 from kilnwatch.cli.options import with_site
-from kilnwatch.cli.running import once_reachable
-from kilnwatch.cli.services import log_to_terminal, stop_signals
-from kilnwatch.collector.opening import Opening
+from kilnwatch.cli.wiring.all_parts import once_reachable
+from kilnwatch.cli.wiring.collector import collecting, tune_process
+from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
+from kilnwatch.collector.lazy_store import LazyStore
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
@@ -23,9 +23,9 @@ def command(site: Site) -> None:
     tune_process()
     with (
         stop_signals() as wait,
-        Opening(site) as opening,
-        collecting(site, opening, system_clock) as collector,
-        once_reachable(opening, system_clock, wait) as reached,
+        LazyStore(site) as lazy_store,
+        collecting(site, lazy_store, system_clock) as collector,
+        once_reachable(lazy_store, system_clock, wait) as reached,
     ):
         devices, channels = len(site.devices), len(site.notify)
         started = Text(

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
-from kilnwatch.cli.group import LOOK_EVERY, Group, sites_option
 from kilnwatch.cli.options import with_site
-from kilnwatch.cli.services import log_to_terminal, stop_signals
-from kilnwatch.cli.serving import serving
+from kilnwatch.cli.wiring.dashboard import serving
+from kilnwatch.cli.wiring.group import LOOK_EVERY, Group, sites_option
+from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from kilnwatch.cli.options import with_site
-from kilnwatch.cli.screen import Screen
-from kilnwatch.cli.services import log_to_terminal, stop_signals
-from kilnwatch.cli.simulating import FAULTS, simulating
+from kilnwatch.cli.printing.screen import Screen
+from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
+from kilnwatch.cli.wiring.simulators import FAULTS, simulating
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

@@ -7,7 +7,7 @@ import click
 
 from kilnwatch.cli.app import LANGUAGE, SITE_FILE
 from kilnwatch.cli.options import json_option
-from kilnwatch.cli.screen import Screen, print_json
+from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.config.fields import Section
 from kilnwatch.config.loading import load_site
 from kilnwatch.config.standards.catalogue import Standard, find_standard, load_pack, standards

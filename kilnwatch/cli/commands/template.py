@@ -7,7 +7,7 @@ import click
 from kilnwatch.adapters.spreadsheets.template import write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import with_site
-from kilnwatch.cli.screen import Screen
+from kilnwatch.cli.printing.screen import Screen
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

@@ -3,7 +3,7 @@
 import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
-from kilnwatch.cli.screen import SIMULATED, Screen, print_json
+from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.totals.formulas import standard_coal
 from kilnwatch.evaluator.totals.history import History, open_history

@@ -2,8 +2,8 @@
 
 import click
 
-from kilnwatch.cli.audit_report import print_made
-from kilnwatch.cli.signing import signed
+from kilnwatch.cli.correction_options import signed
+from kilnwatch.cli.printing.audit import print_made
 from kilnwatch.config.site import Site
 from kilnwatch.records.corrections import Signature, undo
 from kilnwatch.store.store import Store

@@ -5,7 +5,7 @@ import sys
 import click
 
 from kilnwatch.cli.options import json_option, with_site
-from kilnwatch.cli.screen import Screen, print_json
+from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import parse_duration, system_clock

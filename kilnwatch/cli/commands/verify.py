@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from kilnwatch.cli.options import json_option, with_site
-from kilnwatch.cli.screen import Screen, print_json
+from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.reports.issuing.verify import Verification, declarations_in, verifications_json, verify

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from kilnwatch.cli.demo.declaring import WHO
+from kilnwatch.cli.demo.declaration_process import WHO
 from kilnwatch.config.standards.catalogue import Subject
 from kilnwatch.model.evidence import LIFE_CYCLE_REPORT, EvidenceKind
 from kilnwatch.model.readings import Kind, OriginKind, Series

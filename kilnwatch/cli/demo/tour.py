@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from kilnwatch.cli.demo.declaring import Declaring, declaring
+from kilnwatch.cli.demo.declaration_process import DeclarationProcess, declaring
 from kilnwatch.cli.demo.folder import SITE_FILE, DemoFolder
 from kilnwatch.cli.demo.past import file_documents, load_readings, past_readings
 from kilnwatch.cli.demo.pictures import pictures
-from kilnwatch.cli.running import running
-from kilnwatch.cli.screen import SIMULATED, Screen
-from kilnwatch.cli.simulating import simulating
-from kilnwatch.cli.verdicts import print_indicators
+from kilnwatch.cli.printing.assessment import print_indicators
+from kilnwatch.cli.printing.screen import SIMULATED, Screen
+from kilnwatch.cli.wiring.all_parts import running
+from kilnwatch.cli.wiring.simulators import simulating
 from kilnwatch.config.loading import load_site
 from kilnwatch.config.sections.identity import Identity
 from kilnwatch.config.site import Site
@@ -60,17 +60,17 @@ class Tour:
         with declaring(self._folder.path / SITE_FILE) as declaration, Store(site) as store:
             readings = past_readings(self._plant, self._past, self._failure.period.start)
             # This year waits, so that the declaration can begin sooner. A dial's reading at midnight closes last year.
-            turn = self._last_year.end + 1
+            new_year = self._last_year.end + 1
             base = site.calendar.local(self._past.start).year
             self._heading(Text(f"Loading {base} and {self._year}", f"载入 {base} 年和 {self._year} 年的数据"))
             papers = file_documents(store, self._product, self._past)
             self._screen.line(Text(f"Documents of evidence: {papers}.", f"证明材料 {papers} 份。"))
-            if not self._load(store, readings, Period(self._past.start, turn), wait):
+            if not self._load(store, readings, Period(self._past.start, new_year), wait):
                 return
             declaration.begin(self._product, self._year, clock(), self._folder.path / f"declaration-{self._year}")
             self._judge(store)
             self._heading(Text("Loading this year to date", "载入本年度至今的数据"))
-            if not self._load(store, readings, Period(turn, self._now + 1), wait):
+            if not self._load(store, readings, Period(new_year, self._now + 1), wait):
                 return
             backlog = Period(self._failure.period.start, clock())
             with simulating(site, self._plant, clock, backlog=backlog), running(site, store, clock) as collector:
@@ -103,7 +103,7 @@ class Tour:
         with open_history(store, self._clock()) as history:
             print_indicators(self._site, assess(history, self._product, self._last_year))
 
-    def _watch(self, store: Store, declaration: Declaring, length: Millis | None, wait: Wait) -> None:
+    def _watch(self, store: Store, declaration: DeclarationProcess, length: Millis | None, wait: Wait) -> None:
         site, began = self._site, self._clock()
         self._heading(Text("Running live over Modbus TCP, MQTT and HJ 212", "通过 Modbus TCP、MQTT 和 HJ 212 实时采集"))
         self._screen.line(Text("Dashboard: ", "看板："), site.web.url)
@@ -134,7 +134,7 @@ class Tour:
                 self._screen.line(alert.finding.detail)
         return {alert.finding.topic.kind for alert in found}
 
-    def _tell_declaration(self, declaration: Declaring) -> bool:
+    def _tell_declaration(self, declaration: DeclarationProcess) -> bool:
         if (files := declaration.files()) is None:
             return False
         self._folder.claim(files)

@@ -26,19 +26,19 @@ def headroom(
     own = running_window(on_file.history, product, [lever], period)
     since = max(own.end, window.end) if own else window.end
     used = input_outcome(on_file, product, lever, Period(window.start, since)).total.range
-    paces = {each.id: each.total.range.scaled(1 / window.length) for each in figure.inputs if each.id != lever}
-    if not all(isfinite(each.high) for each in (used, *paces.values())):
+    rates = {each.id: each.total.range.scaled(1 / window.length) for each in figure.inputs if each.id != lever}
+    if not all(isfinite(each.high) for each in (used, *rates.values())):
         return None
     days = (period.end - since) / DAY
 
     def with_lever(amount: Range, length: Millis) -> dict[str, Range]:
-        return {name: pace.scaled(length) for name, pace in paces.items()} | {lever: amount}
+        return {name: rate.scaled(length) for name, rate in rates.items()} | {lever: amount}
 
     def meets(more: float) -> bool:
         inputs = with_lever(used + Range.exactly(more), period.end - window.start)
         return _verdict(calculation, inputs) is Verdict.PASS
 
-    size = max(used.high, *(pace.high * period.length for pace in paces.values()), 1)
+    size = max(used.high, *(rate.high * period.length for rate in rates.values()), 1)
     now, far = meets(0), meets(size * _FAR)
     if now == far:
         return Headroom(lever, since, at_most=not now, per_day=0 if now else None)

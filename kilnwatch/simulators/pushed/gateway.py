@@ -16,7 +16,7 @@ from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import COUNTED, Kind, Quality, Reading
 from kilnwatch.model.time import DAY, SECOND, Clock, Millis
 from kilnwatch.simulators.plant import Plant
-from kilnwatch.simulators.pushed.shaping import UnshapeableError, placed
+from kilnwatch.simulators.pushed.payloads import UnshapeableError, placed
 
 log = logging.getLogger(__name__)
 
@@ -67,10 +67,10 @@ class Gateway:
                 if self._plant.link_is_up(self._name, now := self._clock()):
                     for topic, payload in self._messages(now):
                         taken = session.publish(topic, payload, retain="retained" in self._faults)
-            session.turn(min(0.1, max(0, due - time.monotonic())))
+            session.run_once(min(0.1, max(0, due - time.monotonic())))
         deadline = time.monotonic() + _LAST_WORDS_SECONDS
         while taken and not taken() and time.monotonic() < deadline:
-            session.turn(0.05)
+            session.run_once(0.05)
 
     def _messages(self, now: Millis) -> Iterator[tuple[str, bytes]]:
         self._rounds += 1

@@ -11,7 +11,7 @@ from threading import Event
 from kilnwatch.adapters.hj212 import packets
 from kilnwatch.adapters.hj212.frames import Deframer, Frame, encode
 from kilnwatch.adapters.hj212.packets import Packet, data_time, request_number
-from kilnwatch.adapters.sent import UnreadableError, compact_time
+from kilnwatch.adapters.numbers_and_times import UnreadableError, compact_time
 from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.site import Site
 from kilnwatch.model.time import DAY, HOUR, SECOND, Clock, Millis, Period

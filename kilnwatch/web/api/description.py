@@ -3,7 +3,7 @@
 from copy import deepcopy
 
 from kilnwatch.views.common_json import Json
-from kilnwatch.web.visit import Visit
+from kilnwatch.web.request_context import RequestContext
 
 _FAILURE = {
     "description": "400 bad input, 401 no valid token, 403 not an operator, 404 no such thing, "
@@ -18,9 +18,9 @@ _LANGUAGE = {
 }
 
 
-def description(visit: Visit) -> Json:
+def description(ctx: RequestContext) -> Json:
     """FastAPI's own, with what holds for every route and is in none of their signatures."""
-    spec: Json = deepcopy(visit.request.app.openapi())
+    spec: Json = deepcopy(ctx.request.app.openapi())
     schemas = spec["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         del schemas[unused]
@@ -33,4 +33,4 @@ def description(visit: Visit) -> Json:
             operation["responses"]["default"] = _FAILURE
             if path.startswith("/api/"):
                 operation.setdefault("parameters", []).append(_LANGUAGE)
-    return spec | {"servers": [{"url": visit.url().rstrip("/") or "/"}]}
+    return spec | {"servers": [{"url": ctx.url().rstrip("/") or "/"}]}

@@ -7,8 +7,8 @@ from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Language
 from kilnwatch.model.time import Calendar
 from kilnwatch.web.api.shapes import Answer
-from kilnwatch.web.board import Assessed, Board, Standing
-from kilnwatch.web.visit import Viewer
+from kilnwatch.web.group_overview import Assessed, GroupOverview, Standing
+from kilnwatch.web.request_context import Viewer
 
 router = APIRouter(prefix="/api/v1")
 
@@ -61,11 +61,11 @@ class Group(Answer):
 
 
 @router.get("/group")
-def group(visit: Viewer) -> Group:
+def group(ctx: Viewer) -> Group:
     """Every site of the group, those that most need attention first."""
-    board: Board = visit.request.app.state.board
-    sites = [_site(each, visit.language) for each in board.standings(visit.now)]
-    return Group(sites=sites, left_out=list(board.members.problems))
+    group_overview: GroupOverview = ctx.request.app.state.group_overview
+    sites = [_site(each, ctx.language) for each in group_overview.standings(ctx.now)]
+    return Group(sites=sites, left_out=list(group_overview.members.problems))
 
 
 def _site(standing: Standing, language: Language) -> GroupSite:

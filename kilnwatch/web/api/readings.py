@@ -12,7 +12,7 @@ from kilnwatch.views.common_json import Json, reading_json
 from kilnwatch.views.imports import batch_json
 from kilnwatch.web import periods
 from kilnwatch.web.api import shapes
-from kilnwatch.web.visit import Operator, Viewer, Visit, must_exist
+from kilnwatch.web.request_context import Operator, RequestContext, Viewer, must_exist
 
 router = APIRouter()
 
@@ -25,28 +25,28 @@ PeriodText = Annotated[
 ]
 
 
-def sender(visit: Visit) -> str:
-    return visit.user.name if visit.user else "api"
+def sender(ctx: RequestContext) -> str:
+    return ctx.user.name if ctx.user else "api"
 
 
 @router.post("/readings", response_model=shapes.Stored)
-def post_readings(visit: Operator, body: shapes.NewReadings) -> Json:
+def post_readings(ctx: Operator, body: shapes.NewReadings) -> Json:
     """Stores all of the readings or none, and answers after the commit. Sending them again changes nothing.
     It needs an operator."""
-    source = Source(OriginKind.API, body.source, sender(visit), visit.now, body.replace_reason)
+    source = Source(OriginKind.API, body.source, sender(ctx), ctx.now, body.replace_reason)
     stated = (each.model_dump() for each in body.readings)
-    return batch_json(add_readings(visit.store, stated, source, dry_run=body.dry_run))
+    return batch_json(add_readings(ctx.store, stated, source, dry_run=body.dry_run))
 
 
 @router.get("/points/{point}/readings", response_model=shapes.Readings)
-def readings(visit: Viewer, point: str, period: PeriodText = "") -> Json:
+def readings(ctx: Viewer, point: str, period: PeriodText = "") -> Json:
     """A point's readings as they stand after corrections, oldest first, about 10,000 at a time."""
     with must_exist():
-        unit = visit.site.point(point).unit
-    asked, iso = periods.asked(period, visit.calendar, visit.now), visit.calendar.iso
+        unit = ctx.site.point(point).unit
+    asked, iso = periods.asked(period, ctx.calendar, ctx.now), ctx.calendar.iso
     found: list[Reading] = []
     rest = None
-    with visit.store.read() as tx:
+    with ctx.store.read() as tx:
         for each in stored.each_current(tx, point, asked):
             if len(found) >= shapes.MOST_READINGS and each.time > found[-1].time:
                 rest = f"{iso(each.time)}..{iso(asked.end)}"
@@ -55,6 +55,6 @@ def readings(visit: Viewer, point: str, period: PeriodText = "") -> Json:
     return {
         "point": point,
         "unit": unit,
-        "readings": [reading_json(each, visit.calendar) for each in found],
+        "readings": [reading_json(each, ctx.calendar) for each in found],
         "next": rest,
     }

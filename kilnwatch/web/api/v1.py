@@ -22,16 +22,16 @@ from kilnwatch.web import periods
 from kilnwatch.web.api import readings, shapes
 from kilnwatch.web.api.description import description
 from kilnwatch.web.api.readings import PeriodText, sender
-from kilnwatch.web.visit import Operator, Viewer, Visit, must_exist
+from kilnwatch.web.request_context import Operator, RequestContext, Viewer, must_exist
 
 router = APIRouter(prefix="/api/v1")
 router.include_router(readings.router)
 
 
 @router.get("/site", response_model=shapes.SiteEntry)
-def site(visit: Viewer) -> Json:
+def site(ctx: Viewer) -> Json:
     """The ids of the site's points, outlets and products."""
-    settings = visit.site
+    settings = ctx.site
     return settings.site.model_dump(include={"id", "name", "timezone"}) | {
         "points": {
             name: each.model_dump(include={"name", "kind", "unit", "every", "device"})
@@ -43,90 +43,90 @@ def site(visit: Viewer) -> Json:
 
 
 @router.get("/products/{product}/assessment", response_model=shapes.Assessment)
-def assessment(visit: Viewer, product: str, period: PeriodText = "") -> Json:
+def assessment(ctx: Viewer, product: str, period: PeriodText = "") -> Json:
     """A product's verdict, indicators and basic requirements, as `kilnwatch assess --json` gives them."""
     with must_exist():
-        visit.site.product(product)
-    with visit.history(engine.points_read(visit.site, product)) as history:
-        return assessment_json(visit.site, engine.assess(history, product, _period(visit, period)))
+        ctx.site.product(product)
+    with ctx.history(engine.points_read(ctx.site, product)) as history:
+        return assessment_json(ctx.site, engine.assess(history, product, _period(ctx, period)))
 
 
 @router.get("/points/{point}/total", response_model=shapes.Total)
-def total(visit: Viewer, point: str, period: PeriodText = "") -> Json:
+def total(ctx: Viewer, point: str, period: PeriodText = "") -> Json:
     """A point's total or mean with its range, as `kilnwatch total --json` gives it."""
     with must_exist():
-        points = points_totalled(visit.site, point)
-    with visit.history(points) as history:
-        return point_json(history, point, _period(visit, period))
+        points = points_totalled(ctx.site, point)
+    with ctx.history(points) as history:
+        return point_json(history, point, _period(ctx, period))
 
 
 @router.get("/outlets/{outlet}/emissions", response_model=shapes.Emissions)
-def emissions(visit: Viewer, outlet: str, period: PeriodText = "") -> Json:
+def emissions(ctx: Viewer, outlet: str, period: PeriodText = "") -> Json:
     """An outlet's hours against its permit, as `kilnwatch emissions --json` gives them."""
     with must_exist():
-        points = visit.site.outlet(outlet).points
-    with visit.history(points) as history:
-        return outlet_json(history, outlet, _period(visit, period))
+        points = ctx.site.outlet(outlet).points
+    with ctx.history(points) as history:
+        return outlet_json(history, outlet, _period(ctx, period))
 
 
 @router.get("/metering", response_model=shapes.Metering, name="metering")
-def metering_report(visit: Viewer, period: PeriodText = "") -> Json:
+def metering_report(ctx: Viewer, period: PeriodText = "") -> Json:
     """Equipping rates, calibrations and balances, as `kilnwatch metering --json` gives them."""
-    with visit.history(metering.points_read(visit.site)) as history:
-        return register_json(history, _period(visit, period))
+    with ctx.history(metering.points_read(ctx.site)) as history:
+        return register_json(history, _period(ctx, period))
 
 
 @router.get("/devices", response_model=shapes.Devices)
-def devices(visit: Viewer) -> Json:
+def devices(ctx: Viewer) -> Json:
     """Each device's health, as `kilnwatch devices --json` gives it."""
-    with visit.store.read() as tx:
-        return devices_json(visit.site, tx)
+    with ctx.store.read() as tx:
+        return devices_json(ctx.site, tx)
 
 
 @router.get("/alerts", response_model=shapes.Alerts)
 def alerts(
-    visit: Viewer,
+    ctx: Viewer,
     period: Annotated[str, Query(description="Only alerts that touch it. Without it, all.")] = "",
     limit: Annotated[int, Query(ge=0, le=1000, description="The most resolved alerts.")] = 50,
 ) -> Json:
     """The open alerts, then the latest resolved ones."""
-    with visit.store.read() as tx:
-        listing = alert_listing(tx, visit.now, _period(visit, period) if period else ALL_TIME, limit)
-    return listing_json(listing, visit.site)
+    with ctx.store.read() as tx:
+        listing = alert_listing(tx, ctx.now, _period(ctx, period) if period else ALL_TIME, limit)
+    return listing_json(listing, ctx.site)
 
 
 @router.get("/alerts/{number}", response_model=shapes.Alert)
-def alert(visit: Viewer, number: int) -> Json:
+def alert(ctx: Viewer, number: int) -> Json:
     """One alert, with its occurrences and notices."""
-    with visit.store.read() as tx, must_exist():
-        return alert_json(alert_entry(tx, number, visit.now), visit.site)
+    with ctx.store.read() as tx, must_exist():
+        return alert_json(alert_entry(tx, number, ctx.now), ctx.site)
 
 
 @router.post("/alerts/{number}/acknowledge", response_model=shapes.Alert)
-def acknowledge(visit: Operator, number: int, body: shapes.Acknowledgement) -> Json:
+def acknowledge(ctx: Operator, number: int, body: shapes.Acknowledgement) -> Json:
     """Stops an alert's reminders and escalation. It needs an operator."""
-    alert(visit, number)
-    acknowledge_alerts(visit.store, [number], sender(visit), body.note, visit.now)
-    return alert(visit, number)
+    alert(ctx, number)
+    acknowledge_alerts(ctx.store, [number], sender(ctx), body.note, ctx.now)
+    return alert(ctx, number)
 
 
 @router.get("/declarations", response_model=shapes.Declarations, name="declarations")
-def issued_declarations(visit: Viewer) -> Json:
+def issued_declarations(ctx: Viewer) -> Json:
     """The declarations issued, oldest first."""
-    with visit.store.read() as tx:
+    with ctx.store.read() as tx:
         issued = declarations.listed(tx)
 
     def files(each: declarations.Issued) -> dict[str, str]:
-        names = files_of(visit.site, each)
-        return {name: visit.url("declarations", each.id, "files", *name.split("/")) for name in names}
+        names = files_of(ctx.site, each)
+        return {name: ctx.url("declarations", each.id, "files", *name.split("/")) for name in names}
 
-    return {"declarations": [issued_json(visit.site, each) | {"files": files(each)} for each in issued]}
+    return {"declarations": [issued_json(ctx.site, each) | {"files": files(each)} for each in issued]}
 
 
 @router.get("/openapi.json", include_in_schema=False)
-def openapi(visit: Viewer) -> Json:
-    return description(visit)
+def openapi(ctx: Viewer) -> Json:
+    return description(ctx)
 
 
-def _period(visit: Visit, text: str) -> Period:
-    return periods.asked(text, visit.calendar, visit.now)
+def _period(ctx: RequestContext, text: str) -> Period:
+    return periods.asked(text, ctx.calendar, ctx.now)

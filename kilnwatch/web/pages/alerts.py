@@ -11,23 +11,23 @@ from kilnwatch.views.alerts import AlertEntry, alert_entry, alert_listing
 from kilnwatch.web import periods
 from kilnwatch.web.forms import OperatorsForm
 from kilnwatch.web.rendering import done, page
-from kilnwatch.web.visit import Reader, Visit, must_exist
+from kilnwatch.web.request_context import Reader, RequestContext, must_exist
 
 router = APIRouter()
 
 
-def open_now(visit: Visit, tx: Transaction) -> list[AlertEntry]:
-    return alert_listing(tx, visit.now, most_resolved=0).entries
+def open_now(ctx: RequestContext, tx: Transaction) -> list[AlertEntry]:
+    return alert_listing(tx, ctx.now, most_resolved=0).entries
 
 
 @router.get("/alerts")
-def alerts_page(visit: Reader, period: str = "30d") -> Response:
-    shown, site = periods.shown(period, visit.calendar, visit.now, recent=True), visit.site
-    with visit.store.read() as tx:
-        unresolved, listing = open_now(visit, tx), alert_listing(tx, visit.now, shown.period)
+def alerts_page(ctx: Reader, period: str = "30d") -> Response:
+    shown, site = periods.shown(period, ctx.calendar, ctx.now, recent=True), ctx.site
+    with ctx.store.read() as tx:
+        unresolved, listing = open_now(ctx, tx), alert_listing(tx, ctx.now, shown.period)
     names = {key: each.name for table in (site.points, site.products, site.outlets) for key, each in table.items()}
     return page(
-        visit,
+        ctx,
         "alerts.html",
         shown=shown,
         unresolved=unresolved,
@@ -40,27 +40,27 @@ def alerts_page(visit: Reader, period: str = "30d") -> Response:
 
 
 @router.get("/alerts/{number:int}")
-def alert_page(visit: Reader, number: int) -> Response:
-    with visit.store.read() as tx, must_exist():
-        entry = alert_entry(tx, number, visit.now)
-    return page(visit, "alert.html", entry=entry)
+def alert_page(ctx: Reader, number: int) -> Response:
+    with ctx.store.read() as tx, must_exist():
+        entry = alert_entry(tx, number, ctx.now)
+    return page(ctx, "alert.html", entry=entry)
 
 
 @router.post("/alerts/{number:int}/acknowledge")
 def acknowledge(form: OperatorsForm, number: int) -> Response:
-    acknowledge_alerts(form.visit.store, [number], form.who, form.text("note"), form.visit.now)
-    return done(form.visit, Text("The alert is acknowledged.", "告警已确认。"))
+    acknowledge_alerts(form.ctx.store, [number], form.who, form.text("note"), form.ctx.now)
+    return done(form.ctx, Text("The alert is acknowledged.", "告警已确认。"))
 
 
 @router.post("/silences")
 def silence(form: OperatorsForm) -> Response:
-    visit = form.visit
-    period = Period(visit.now, visit.calendar.time(form.needed("until", Text("until", "结束时间"))))
-    add_silence(visit.store, period, form.text("target") or None, None, form.who, form.text("reason"), visit.now)
-    return done(visit, Text("Notices are held back until then.", "已设置静默，其间不发送通知。"))
+    ctx = form.ctx
+    period = Period(ctx.now, ctx.calendar.time(form.needed("until", Text("until", "结束时间"))))
+    add_silence(ctx.store, period, form.text("target") or None, None, form.who, form.text("reason"), ctx.now)
+    return done(ctx, Text("Notices are held back until then.", "已设置静默，其间不发送通知。"))
 
 
 @router.post("/silences/{number:int}/lift")
 def lift(form: OperatorsForm, number: int) -> Response:
-    lift_silence(form.visit.store, number, form.who, form.visit.now)
-    return done(form.visit, Text("The silence is lifted.", "静默已解除。"))
+    lift_silence(form.ctx.store, number, form.who, form.ctx.now)
+    return done(form.ctx, Text("The silence is lifted.", "静默已解除。"))

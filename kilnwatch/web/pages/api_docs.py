@@ -5,11 +5,11 @@ from starlette.responses import Response
 
 from kilnwatch.web.api.description import description
 from kilnwatch.web.rendering import still_page
-from kilnwatch.web.visit import Viewer
+from kilnwatch.web.request_context import Viewer
 
 router = APIRouter()
 
 
 @router.get("/api/docs")
-def api_page(visit: Viewer) -> Response:
-    return still_page(visit, "api.html", spec=description(visit))
+def api_page(ctx: Viewer) -> Response:
+    return still_page(ctx, "api.html", spec=description(ctx))

@@ -15,7 +15,7 @@ from kilnwatch.views.names import point_name
 from kilnwatch.web import rendering
 from kilnwatch.web.forms import Form, OperatorsForm
 from kilnwatch.web.paging import Paged
-from kilnwatch.web.visit import Reader
+from kilnwatch.web.request_context import Reader
 
 router = APIRouter()
 
@@ -23,23 +23,23 @@ _POINT, _TIME = Text("Point", "测点"), Text("Time", "时间")
 
 
 @router.get("/corrections")
-def corrections_page(visit: Reader, page: int = 1) -> Response:
-    with visit.store.read() as tx:
+def corrections_page(ctx: Reader, page: int = 1) -> Response:
+    with ctx.store.read() as tx:
         entries = audit_log(tx)[::-1]
     paged = Paged(len(entries), page)
-    return rendering.page(visit, "corrections.html", paged=paged, entries=entries[paged.rows], kinds=KINDS, marks=MARKS)
+    return rendering.page(ctx, "corrections.html", paged=paged, entries=entries[paged.rows], kinds=KINDS, marks=MARKS)
 
 
 @router.post("/corrections/value")
 def replace_value(form: OperatorsForm) -> Response:
     value = form.needed("value", Text("Right value", "正确数值"))
-    new = typed_reading(form.visit.site, form.needed("point", _POINT), form.time("time", _TIME), value)
+    new = typed_reading(form.ctx.site, form.needed("point", _POINT), form.time("time", _TIME), value)
     span = parse_duration(form.text("span")) if form.text("span") else None
     old = form.number("old", Text("Old value", "原数值")) if form.text("old") else None
     try:
-        return _made(form, corrections.replace_value(form.visit.store, new, form.signature(), span=span, old=old))
+        return _made(form, corrections.replace_value(form.ctx.store, new, form.signature(), span=span, old=old))
     except corrections.NoSuchReadingError:  # whose own words send the user to a terminal
-        name, when = point_name(form.visit.site, new.point), form.visit.calendar.show(new.time)
+        name, when = point_name(form.ctx.site, new.point), form.ctx.calendar.show(new.time)
         raise InputError(
             f"{name.en} has no reading at {when}. Find it under Meters and press Amend, or add one under Enter data.",
             f"{name.zh}在 {when} 没有读数。请在“计量”页找到该读数并点“更正”；新增读数请到“数据录入”页。",
@@ -48,34 +48,32 @@ def replace_value(form: OperatorsForm) -> Response:
 
 @router.post("/corrections/mark")
 def mark(form: OperatorsForm) -> Response:
-    site = form.visit.site
+    site = form.ctx.site
     targets = {name: [name] for name in site.points}
     targets |= {f"outlet:{name}": outlet.gauges for name, outlet in site.outlets.items() if outlet.gauges}
     quality = form.choice("flag", Text("Mark as", "标记为"), {each.flag: each for each in MARKS})
     names = form.choice("point", _POINT, targets)
-    return _made(form, *corrections.mark(form.visit.store, names, form.span(), quality, form.signature()))
+    return _made(form, *corrections.mark(form.ctx.store, names, form.span(), quality, form.signature()))
 
 
 @router.post("/corrections/rescale")
 def rescale(form: OperatorsForm) -> Response:
     name, factor = form.needed("point", _POINT), form.number("factor", Text("Multiply by", "乘以"))
-    return _made(form, corrections.rescale(form.visit.store, name, form.span(), factor, form.signature()))
+    return _made(form, corrections.rescale(form.ctx.store, name, form.span(), factor, form.signature()))
 
 
 @router.post("/corrections/meter-change")
 def change_meter(form: OperatorsForm) -> Response:
     name, time = form.needed("point", _POINT), form.time("time", _TIME)
     old, new = form.number("old", Text("Old dial", "旧表止码")), form.number("new", Text("New dial", "新表起码"))
-    return _made(form, corrections.change_meter(form.visit.store, name, time, old, new, form.signature()))
+    return _made(form, corrections.change_meter(form.ctx.store, name, time, old, new, form.signature()))
 
 
 @router.post("/corrections/{number:int}/cancel")
 def cancel(form: OperatorsForm, number: int) -> Response:
-    return _made(form, corrections.cancel(form.visit.store, number, form.signature()))
+    return _made(form, corrections.cancel(form.ctx.store, number, form.signature()))
 
 
 def _made(form: Form, *made: Correction) -> Response:
     numbers = join((Text.same(str(each.id)) for each in made), COMMA)
-    return rendering.done(
-        form.visit, Text(f"Recorded as correction {numbers.en}.", f"已记录为第 {numbers.zh} 号更正。")
-    )
+    return rendering.done(form.ctx, Text(f"Recorded as correction {numbers.en}.", f"已记录为第 {numbers.zh} 号更正。"))

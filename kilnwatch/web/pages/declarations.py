@@ -15,7 +15,7 @@ from kilnwatch.web.forms import OperatorsForm
 from kilnwatch.web.paging import Paged
 from kilnwatch.web.periods import plain_dates
 from kilnwatch.web.refusal import Refusal
-from kilnwatch.web.visit import LANGUAGES, Reader, Viewer, Visit
+from kilnwatch.web.request_context import LANGUAGES, Reader, RequestContext, Viewer
 
 router = APIRouter()
 
@@ -24,24 +24,24 @@ _GONE = Text("That file is no longer where it was written.", "该文件已不在
 
 
 @router.get("/declarations")
-def declarations_page(visit: Reader, page: int = 1) -> Response:
-    with visit.store.read() as tx:
+def declarations_page(ctx: Reader, page: int = 1) -> Response:
+    with ctx.store.read() as tx:
         issued, summaries = declarations.listed(tx)[::-1], declarations.listed_summaries(tx)
     paged, latest = Paged(len(summaries), page), {_series(each): each.id for each in reversed(issued)}
-    rows = [(each, files_of(visit.site, each), latest[_series(each)] != each.id) for each in issued]
-    return rendering.page(visit, "declarations.html", issued=rows, paged=paged, summaries=summaries[paged.rows])
+    rows = [(each, files_of(ctx.site, each), latest[_series(each)] != each.id) for each in issued]
+    return rendering.page(ctx, "declarations.html", issued=rows, paged=paged, summaries=summaries[paged.rows])
 
 
 @router.post("/declarations")
 def issue_declaration(form: OperatorsForm) -> Response:
     from kilnwatch.reports.issuing.issue import issue  # the renderers are slow to import
 
-    visit = form.visit
+    ctx = form.ctx
     receipt = issue(
-        visit.store,
+        ctx.store,
         form.needed("product", _PRODUCT),
-        visit.calendar.period(plain_dates(form.needed("period", _PERIOD))),
-        visit.now,
+        ctx.calendar.period(plain_dates(form.needed("period", _PERIOD))),
+        ctx.now,
         who=form.who,
         reason=form.text("reason"),
         number=form.text("number"),
@@ -49,27 +49,27 @@ def issue_declaration(form: OperatorsForm) -> Response:
     )
     reference = receipt.issued.reference
     issued = Text(f"Issued {reference}. Its verdict: ", f"已签发 {reference}，结论：") + receipt.issued.verdict.label
-    return rendering.done(visit, issued, receipt.lacking)
+    return rendering.done(ctx, issued, receipt.lacking)
 
 
 @router.get("/declarations/{number:int}/check")
-def check_declaration(visit: Viewer, number: int) -> Response:
-    issued = _issued(visit, number)
-    found = verify(visit.store, visit.site.folder / issued.folder)
-    return rendering.still_page(visit, "verification.html", issued=issued, found=found)
+def check_declaration(ctx: Viewer, number: int) -> Response:
+    issued = _issued(ctx, number)
+    found = verify(ctx.store, ctx.site.folder / issued.folder)
+    return rendering.still_page(ctx, "verification.html", issued=issued, found=found)
 
 
 @router.get("/declarations/{number:int}/files/{name:path}")
-def declaration_file(visit: Viewer, number: int, name: str) -> Response:
-    return _download(files_of(visit.site, _issued(visit, number)).get(name))
+def declaration_file(ctx: Viewer, number: int, name: str) -> Response:
+    return _download(files_of(ctx.site, _issued(ctx, number)).get(name))
 
 
 @router.get("/summaries/{product}/{period}")
-def summary_file(visit: Viewer, product: str, period: str) -> Response:
-    with visit.store.read() as tx:
+def summary_file(ctx: Viewer, product: str, period: str) -> Response:
+    with ctx.store.read() as tx:
         made = {(each.product, each.period): each.file for each in declarations.listed_summaries(tx)}
-    file = made.get((product, visit.calendar.period(period)))
-    return _download(visit.site.folder / f"{file}.pdf" if file else None)
+    file = made.get((product, ctx.calendar.period(period)))
+    return _download(ctx.site.folder / f"{file}.pdf" if file else None)
 
 
 def _series(issued: Issued) -> tuple[object, ...]:
@@ -77,8 +77,8 @@ def _series(issued: Issued) -> tuple[object, ...]:
     return issued.product, issued.period, issued.language
 
 
-def _issued(visit: Visit, number: int) -> Issued:
-    with visit.store.read() as tx:
+def _issued(ctx: RequestContext, number: int) -> Issued:
+    with ctx.store.read() as tx:
         for each in declarations.listed(tx):
             if each.id == number:
                 return each

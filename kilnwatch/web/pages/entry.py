@@ -26,45 +26,45 @@ from kilnwatch.web import periods, rendering
 from kilnwatch.web.forms import Form, OperatorsForm
 from kilnwatch.web.paging import Paged
 from kilnwatch.web.rendering import done, fragment
-from kilnwatch.web.visit import Reader, Viewer, Visit
+from kilnwatch.web.request_context import Reader, RequestContext, Viewer
 
 router = APIRouter()
 
 
 @router.get("/entry")
-def entry_page(visit: Reader, page: int = 1) -> Response:
-    manual = manual_points(visit.site)
-    with visit.history(manual) as history:
+def entry_page(ctx: Reader, page: int = 1) -> Response:
+    manual = manual_points(ctx.site)
+    with ctx.history(manual) as history:
         extents = {name: history.extent(name) for name in manual}
         delivered = deliveries(history.tx)[::-1]
     paged = Paged(len(delivered), page)
-    rows = [(name, extents[name], *_time_input(visit, visit.site.points[name])) for name in manual]
-    return rendering.page(visit, "entry.html", rows=rows, paged=paged, delivered=delivered[paged.rows])
+    rows = [(name, extents[name], *_time_input(ctx, ctx.site.points[name])) for name in manual]
+    return rendering.page(ctx, "entry.html", rows=rows, paged=paged, delivered=delivered[paged.rows])
 
 
 @router.get("/entry/template")
-def entry_sheet(visit: Viewer, period: str = "") -> Response:
-    wanted, content = periods.asked(period, visit.calendar, visit.now), io.BytesIO()
-    write_template(content, visit.site, points_to_enter(visit.site), wanted)
-    return rendering.download(content.getvalue(), f"{visit.site.site.id}-{visit.calendar.local(wanted.start):%Y}.xlsx")
+def entry_sheet(ctx: Viewer, period: str = "") -> Response:
+    wanted, content = periods.asked(period, ctx.calendar, ctx.now), io.BytesIO()
+    write_template(content, ctx.site, points_to_enter(ctx.site), wanted)
+    return rendering.download(content.getvalue(), f"{ctx.site.site.id}-{ctx.calendar.local(wanted.start):%Y}.xlsx")
 
 
 @router.post("/entry")
 def enter_values(form: OperatorsForm) -> Response:
-    visit = form.visit
+    ctx = form.ctx
     typed = (
-        (name, form.time(f"time:{name}", point_name(visit.site, name) + Text(", for", "的时间")), text)
-        for name in manual_points(visit.site)
+        (name, form.time(f"time:{name}", point_name(ctx.site, name) + Text(", for", "的时间")), text)
+        for name in manual_points(ctx.site)
         if (text := form.text(f"value:{name}"))
     )
-    stored, slips = enter_typed(visit.store, typed, _source(form, OriginKind.ENTRY, "dashboard"))
-    return done(visit, _stored(stored.changed), slips)
+    stored, slips = enter_typed(ctx.store, typed, _source(form, OriginKind.ENTRY, "dashboard"))
+    return done(ctx, _stored(stored.changed), slips)
 
 
 @router.post("/upload")
 def upload(form: OperatorsForm) -> Response:
     """The browser sends the file twice, so nothing waits on the server between preview and import."""
-    visit = form.visit
+    ctx = form.ctx
     with form.file() as path:
         if path is None:
             raise InputError("Choose a file.", "请选择文件。")
@@ -75,35 +75,35 @@ def upload(form: OperatorsForm) -> Response:
             )
         source = _source(form, OriginKind.IMPORT, path.name)
         try:
-            imported = import_file(visit.store, path, _options(form), source, dry_run=not previewed)
+            imported = import_file(ctx.store, path, _options(form), source, dry_run=not previewed)
         except (ConflictError, StoreUnavailableError):
             raise
         except InputError as error:
             en, zh = (each.replace(str(path), path.name) for each in (error.text.en, error.text.zh))
             raise InputError(en, zh) from None
     if previewed:
-        return done(visit, _stored(imported.stored.changed))
-    return fragment(visit, "preview.html", imported=imported, digest=digest)
+        return done(ctx, _stored(imported.stored.changed))
+    return fragment(ctx, "preview.html", imported=imported, digest=digest)
 
 
 @router.post("/batches/{number:int}/undo")
 def undo(form: OperatorsForm, number: int) -> Response:
-    corrections.undo(form.visit.store, number, form.signature())
-    return done(form.visit, Text(f"Batch {number} no longer counts.", f"第 {number} 批已撤销。"))
+    corrections.undo(form.ctx.store, number, form.signature())
+    return done(form.ctx, Text(f"Batch {number} no longer counts.", f"第 {number} 批已撤销。"))
 
 
-def _time_input(visit: Visit, point: Point) -> tuple[str, str]:
+def _time_input(ctx: RequestContext, point: Point) -> tuple[str, str]:
     """The input's type, and the interval most likely meant: the last that has ended."""
-    calendar, every = visit.calendar, point.every
+    calendar, every = ctx.calendar, point.every
     if every and every.months:
-        return "month", calendar.show(calendar.shift(calendar.around(visit.now, "month").start, every, -1))[:7]
+        return "month", calendar.show(calendar.shift(calendar.around(ctx.now, "month").start, every, -1))[:7]
     if every and every.length % DAY == 0:
-        return "date", calendar.show(visit.now - every.length)[:10]
+        return "date", calendar.show(ctx.now - every.length)[:10]
     return "datetime-local", ""
 
 
 def _source(form: Form, kind: OriginKind, name: str) -> Source:
-    return Source(kind, name, form.who, form.visit.now, form.text("reason") or None)
+    return Source(kind, name, form.who, form.ctx.now, form.text("reason") or None)
 
 
 def _options(form: Form) -> Options:

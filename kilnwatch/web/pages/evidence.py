@@ -14,7 +14,7 @@ from kilnwatch.web.forms import REASON, Form, OperatorsForm
 from kilnwatch.web.pages.products import assessment_of
 from kilnwatch.web.paging import Paged
 from kilnwatch.web.refusal import Refusal
-from kilnwatch.web.visit import Reader, Viewer
+from kilnwatch.web.request_context import Reader, Viewer
 
 router = APIRouter()
 
@@ -23,14 +23,14 @@ _FINDING = Text("Finding", "结论")
 
 
 @router.get("/evidence")
-def evidence_page(visit: Reader, period: str = "", page: int = 1) -> Response:
-    shown = periods.shown(period, visit.calendar, visit.now)
-    assessments = [assessment_of(visit, name, shown.period) for name in visit.site.products]
-    with visit.store.read() as tx:
+def evidence_page(ctx: Reader, period: str = "", page: int = 1) -> Response:
+    shown = periods.shown(period, ctx.calendar, ctx.now)
+    assessments = [assessment_of(ctx, name, shown.period) for name in ctx.site.products]
+    with ctx.store.read() as tx:
         entries, incidents = stored.listed(tx)[::-1], stored.incidents(tx)[::-1]
     paged = Paged(len(entries), page)
     return rendering.page(
-        visit,
+        ctx,
         "evidence.html",
         shown=shown,
         assessments=assessments,
@@ -43,24 +43,22 @@ def evidence_page(visit: Reader, period: str = "", page: int = 1) -> Response:
 
 
 @router.get("/evidence/{number:int}/file")
-def evidence_file(visit: Viewer, number: int) -> Response:
-    with visit.store.read() as tx:
+def evidence_file(ctx: Viewer, number: int) -> Response:
+    with ctx.store.read() as tx:
         file = next((each.file for each in stored.listed(tx) if each.id == number), None)
     if file is None:
         raise Refusal(404, Text(f"Entry {number} has no file.", f"{number} 号记录没有文件。"))
-    if not evidence_files.is_intact(visit.site, file):
+    if not evidence_files.is_intact(ctx.site, file):
         lost = Text("is lost or has been altered. File it again.", "已丢失或被改动，请重新上传。")
         raise Refusal(404, Text.same(f"{file.name} ") + lost)
-    return rendering.download(evidence_files.path_of(visit.site, file).read_bytes(), file.name)
+    return rendering.download(evidence_files.path_of(ctx.site, file).read_bytes(), file.name)
 
 
 @router.post("/evidence/document")
 def file_document(form: OperatorsForm) -> Response:
     product, _, subject = form.needed("subject", Text("For", "对应事项")).partition("/")
     conforms = form.choice("finding", _FINDING, _FINDINGS)
-    entry = evidence.file_document(
-        form.visit.store, [product], [subject], form.days(), _filing(form), conforms=conforms
-    )
+    entry = evidence.file_document(form.ctx.store, [product], [subject], form.days(), _filing(form), conforms=conforms)
     return _filed(form, entry)
 
 
@@ -69,34 +67,34 @@ def attest_constant(form: OperatorsForm) -> Response:
     product, _, name = form.needed("input", Text("Input", "输入项")).partition("/")
     value = form.number("value", Text("Value", "数值"))
     return _filed(
-        form, evidence.attest_constant(form.visit.store, product, name, value, None, form.days(), _filing(form))
+        form, evidence.attest_constant(form.ctx.store, product, name, value, None, form.days(), _filing(form))
     )
 
 
 @router.post("/evidence/complete")
 def declare_complete(form: OperatorsForm) -> Response:
     point = form.needed("point", Text("Point", "测点"))
-    return _filed(form, evidence.declare_complete(form.visit.store, point, form.days(), _filing(form)))
+    return _filed(form, evidence.declare_complete(form.ctx.store, point, form.days(), _filing(form)))
 
 
 @router.post("/evidence/review")
 def review_hours(form: OperatorsForm) -> Response:
     target, conforms = form.needed("target", Text("Of", "对象")), form.choice("finding", _FINDING, _FINDINGS)
-    return _filed(form, evidence.review_hours(form.visit.store, target, form.span(), _filing(form), conforms=conforms))
+    return _filed(form, evidence.review_hours(form.ctx.store, target, form.span(), _filing(form), conforms=conforms))
 
 
 @router.post("/evidence/exemption")
 def exempt_hours(form: OperatorsForm) -> Response:
     outlet, _, pollutant = form.needed("target", Text("Outlet", "排放口")).partition("/")
-    return _filed(form, evidence.exempt_hours(form.visit.store, outlet, pollutant or None, form.span(), _filing(form)))
+    return _filed(form, evidence.exempt_hours(form.ctx.store, outlet, pollutant or None, form.span(), _filing(form)))
 
 
 @router.post("/incidents")
 def record_incident(form: OperatorsForm) -> Response:
     kind = form.choice("kind", Text("Kind", "类别"), {each.value: each for each in IncidentKind})
     major = form.choice("size", Text("Size", "等级"), {"major": True, "minor": False})
-    evidence.record_incident(form.visit.store, form.time("day", Text("Day", "发生日期")), kind, major, _filing(form))
-    return rendering.done(form.visit, Text("The incident is recorded.", "事故已登记。"))
+    evidence.record_incident(form.ctx.store, form.time("day", Text("Day", "发生日期")), kind, major, _filing(form))
+    return rendering.done(form.ctx, Text("The incident is recorded.", "事故已登记。"))
 
 
 @router.post("/evidence/{number:int}/withdraw")
@@ -110,16 +108,16 @@ def withdraw_incident(form: OperatorsForm, number: int) -> Response:
 
 
 def _withdraw(form: Form, number: int, *, incident: bool) -> Response:
-    signed = Filing(form.who, form.visit.now, note=form.needed("reason", REASON))
-    evidence.withdraw(form.visit.store, number, signed, incident=incident)
-    return rendering.done(form.visit, Text("It stays on file, and no longer counts.", "已撤回：记录保留，但不再计入。"))
+    signed = Filing(form.who, form.ctx.now, note=form.needed("reason", REASON))
+    evidence.withdraw(form.ctx.store, number, signed, incident=incident)
+    return rendering.done(form.ctx, Text("It stays on file, and no longer counts.", "已撤回：记录保留，但不再计入。"))
 
 
 def _filing(form: Form) -> Filing:
     with form.file() as path:
         file = Attachment(path.name, path.read_bytes()) if path else None
-    return Filing(form.who, form.visit.now, file, form.text("issuer"), form.text("title"), form.text("note"))
+    return Filing(form.who, form.ctx.now, file, form.text("issuer"), form.text("title"), form.text("note"))
 
 
 def _filed(form: Form, entry: Evidence) -> Response:
-    return rendering.done(form.visit, Text(f"Filed as no. {entry.id}.", f"已归档，编号 {entry.id}。"))
+    return rendering.done(form.ctx, Text(f"Filed as no. {entry.id}.", f"已归档，编号 {entry.id}。"))

@@ -7,29 +7,29 @@ from starlette.responses import Response
 
 from kilnwatch.config.fields import is_loopback
 from kilnwatch.config.site import Site
-from kilnwatch.web.board import FRESH_FOR, Board
 from kilnwatch.web.frame import frame_of
+from kilnwatch.web.group_overview import FRESH_FOR, GroupOverview
 from kilnwatch.web.rendering import still_page
-from kilnwatch.web.visit import Unchanged, Viewer
+from kilnwatch.web.request_context import Unchanged, Viewer
 
 router = APIRouter()
 
 
 @router.get("/group")
-def group_page(visit: Viewer) -> Response:
-    visit.edition = f"group{visit.now // FRESH_FOR}"
-    if visit.request.headers.get("if-none-match") == visit.etag:
+def group_page(ctx: Viewer) -> Response:
+    ctx.edition = f"group{ctx.now // FRESH_FOR}"
+    if ctx.request.headers.get("if-none-match") == ctx.etag:
         raise Unchanged
-    board: Board = visit.request.app.state.board
+    group_overview: GroupOverview = ctx.request.app.state.group_overview
     response = still_page(
-        visit,
+        ctx,
         "group.html",
-        frame=replace(frame_of(visit.store), evaluating=True),  # each site's row says so for itself
-        standings=board.standings(visit.now),
-        left_out=list(board.members.problems),
+        frame=replace(frame_of(ctx.store), evaluating=True),  # each site's row says so for itself
+        standings=group_overview.standings(ctx.now),
+        left_out=list(group_overview.members.problems),
         dashboard_of=dashboard_of,
     )
-    response.headers["ETag"] = visit.etag
+    response.headers["ETag"] = ctx.etag
     return response
 
 

@@ -17,7 +17,7 @@ from kilnwatch.store.transaction import Transaction
 from kilnwatch.views.metering import metering_tables, who_confirmed
 from kilnwatch.web import periods, rendering
 from kilnwatch.web.paging import Paged
-from kilnwatch.web.visit import Reader
+from kilnwatch.web.request_context import Reader
 
 router = APIRouter()
 
@@ -25,42 +25,42 @@ _MOST_SET_ASIDE = 20
 
 
 @router.get("/meters")
-def meters_page(visit: Reader, period: str = "30d", page: int = 1) -> Response:
-    shown = periods.shown(period, visit.calendar, visit.now, recent=True)
-    paged = Paged(len(visit.site.points), page)
-    names = list(visit.site.points)[paged.rows]
-    with visit.history(names) as history:
+def meters_page(ctx: Reader, period: str = "30d", page: int = 1) -> Response:
+    shown = periods.shown(period, ctx.calendar, ctx.now, recent=True)
+    paged = Paged(len(ctx.site.points), page)
+    names = list(ctx.site.points)[paged.rows]
+    with ctx.history(names) as history:
         over = finished(history, shown.period)
         summed = over if over.length else shown.period
         latest = _latest(history.tx, names)
         rows = [(name, history.total(name, summed), latest.get(name)) for name in names]
         simulated = history.is_simulated(names, shown.period)
-    return rendering.page(visit, "meters.html", shown=shown, paged=paged, rows=rows, simulated=simulated)
+    return rendering.page(ctx, "meters.html", shown=shown, paged=paged, rows=rows, simulated=simulated)
 
 
 @router.get("/meters/register")
-def register_page(visit: Reader, period: str = "") -> Response:
-    shown, points = periods.shown(period, visit.calendar, visit.now), points_read(visit.site)
-    with visit.history(points) as history:
+def register_page(ctx: Reader, period: str = "") -> Response:
+    shown, points = periods.shown(period, ctx.calendar, ctx.now), points_read(ctx.site)
+    with ctx.history(points) as history:
         report = judge_register(history, shown.period)
         simulated = history.is_simulated(points, shown.period)
-    tables, source = metering_tables(report, visit.site), who_confirmed(visit.site, visit.site.metering.standards)
+    tables, source = metering_tables(report, ctx.site), who_confirmed(ctx.site, ctx.site.metering.standards)
     return rendering.page(
-        visit, "register.html", shown=shown, report=report, tables=tables, source=source, simulated=simulated
+        ctx, "register.html", shown=shown, report=report, tables=tables, source=source, simulated=simulated
     )
 
 
 @router.get("/devices")
-def devices_page(visit: Reader, page: int = 1) -> Response:
-    with visit.store.read() as tx:
-        records = list(health.of_devices(tx, visit.site.devices).values())
+def devices_page(ctx: Reader, page: int = 1) -> Response:
+    with ctx.store.read() as tx:
+        records = list(health.of_devices(tx, ctx.site.devices).values())
         findings = [each.finding for each in alerts.unresolved(tx)]
         # Their content stays off the page: a logger's frames may hold its password.
         aside = set_aside.listed(tx, most=_MOST_SET_ASIDE)
     silent = {name for each in findings if each.topic.kind is AlertKind.SILENT for name in each.about}
     records.sort(key=lambda each: each.condition is Condition.WORKING and each.device not in silent)
     paged = Paged(len(records), page)
-    return rendering.page(visit, "devices.html", paged=paged, records=records[paged.rows], silent=silent, aside=aside)
+    return rendering.page(ctx, "devices.html", paged=paged, records=records[paged.rows], silent=silent, aside=aside)
 
 
 def _latest(tx: Transaction, names: list[str]) -> dict[str, Reading]:

@@ -17,7 +17,7 @@ from kilnwatch.store import origins, readings
 from kilnwatch.web import periods, rendering
 from kilnwatch.web.charts import Chart, Look, Slot
 from kilnwatch.web.paging import Paged
-from kilnwatch.web.visit import Reader, Visit, must_exist
+from kilnwatch.web.request_context import Reader, RequestContext, must_exist
 
 router = APIRouter()
 
@@ -32,19 +32,19 @@ class Row:
 
 
 @router.get("/points/{name}")
-def point_page(visit: Reader, name: str, period: str = "30d", page: int = 1) -> Response:
+def point_page(ctx: Reader, name: str, period: str = "30d", page: int = 1) -> Response:
     with must_exist():
-        point = visit.site.point(name)
-    shown = periods.shown(period, visit.calendar, visit.now, recent=True)
-    with visit.history([name]) as history:
+        point = ctx.site.point(name)
+    shown = periods.shown(period, ctx.calendar, ctx.now, recent=True)
+    with ctx.history([name]) as history:
         over = finished(history, shown.period)
         total = history.total(name, over if over.length and point.kind is not Kind.RESULT else shown.period)
-        chart = _chart(visit, history, name, shown.period)
+        chart = _chart(ctx, history, name, shown.period)
         listed = chart is None or history.hours(name, shown.period).samples.sum() <= _MOST_LISTED
         paged, rows = _readings(history, name, shown.period, page) if listed else (None, [])
         simulated = history.is_simulated([name], shown.period)
     return rendering.page(
-        visit,
+        ctx,
         "point.html",
         name=name,
         point=point,
@@ -57,10 +57,10 @@ def point_page(visit: Reader, name: str, period: str = "30d", page: int = 1) -> 
     )
 
 
-def _chart(visit: Visit, history: History, name: str, period: Period) -> Chart | None:
-    point = visit.site.points[name]
+def _chart(ctx: RequestContext, history: History, name: str, period: Period) -> Chart | None:
+    point = ctx.site.points[name]
     stands_for = point.every.longest if point.every else 0
-    begun = period.overlap(Period(0, visit.calendar.hour_of(visit.now) + HOUR))
+    begun = period.overlap(Period(0, ctx.calendar.hour_of(ctx.now) + HOUR))
     if begun is None or point.kind is Kind.RESULT or period.length <= max(HOUR, stands_for):
         return None
     grain: Grain = "hour"
@@ -68,20 +68,20 @@ def _chart(visit: Visit, history: History, name: str, period: Period) -> Chart |
         grain = "month"
     elif period.length > 2 * DAY or stands_for >= DAY:
         grain = "day"
-    return Chart([_slot(visit, history, name, each) for each in visit.calendar.split(begun, grain)], [], visit.calendar)
+    return Chart([_slot(ctx, history, name, each) for each in ctx.calendar.split(begun, grain)], [], ctx.calendar)
 
 
-def _slot(visit: Visit, history: History, name: str, period: Period) -> Slot:
-    total, link = history.total(name, period), visit.url("points", name, period=visit.calendar.label(period))
+def _slot(ctx: RequestContext, history: History, name: str, period: Period) -> Slot:
+    total, link = history.total(name, period), ctx.url("points", name, period=ctx.calendar.label(period))
     figure = total.range
     if figure.value is None or not (total.coverage or figure.value):
         if _is_stopped(history, name, period):
             return Slot(period, None, Look.STOPPED, Quality.STOPPED.label, link)
         return Slot(period, None, Look.INVALID, Text("no data", "无数据"), link)
     note = Text.same(show(figure.value, digits=6))
-    if visit.site.points[name].kind is Kind.GAUGE:
+    if ctx.site.points[name].kind is Kind.GAUGE:
         return Slot(period, figure.value, Look.PLAIN, note, link, history.extremes(name, period))
-    if period.end > visit.now:
+    if period.end > ctx.now:
         return Slot(period, figure.value, Look.RUNNING, note, link)
     if not figure.is_exact:
         note += Text.same(f" ({show_range(figure, digits=6)})")

@@ -15,69 +15,69 @@ from kilnwatch.views.assessment_words import range_words, value_words
 from kilnwatch.web import periods
 from kilnwatch.web.charts import Chart, Limit, Look, Slot
 from kilnwatch.web.rendering import page
-from kilnwatch.web.visit import Reader, Visit, must_exist
+from kilnwatch.web.request_context import Reader, RequestContext, must_exist
 
 router = APIRouter()
 
 Months = list[tuple[Period, IndicatorOutcome]]
 
 
-def assessment_of(visit: Visit, product: str, period: Period) -> Assessment:
+def assessment_of(ctx: RequestContext, product: str, period: Period) -> Assessment:
     def make() -> Assessment:
-        with visit.history(engine.points_read(visit.site, product)) as history:
+        with ctx.history(engine.points_read(ctx.site, product)) as history:
             return engine.assess(history, product, period)
 
-    return visit.served.editions.shared((product, period), make)
+    return ctx.dashboard.editions.shared((product, period), make)
 
 
 @router.get("/products/{product}/indicators/{name}")
-def indicator_page(visit: Reader, product: str, name: str, period: str = "") -> Response:
+def indicator_page(ctx: Reader, product: str, name: str, period: str = "") -> Response:
     with must_exist():
-        spec = look_up(visit.site.standard(product).indicators, name, Text("indicator", "指标"))
-    shown = periods.shown(period, visit.calendar, visit.now)
-    assessment = assessment_of(visit, product, shown.period)
-    year = visit.calendar.around(shown.period.start, "year")
+        spec = look_up(ctx.site.standard(product).indicators, name, Text("indicator", "指标"))
+    shown = periods.shown(period, ctx.calendar, ctx.now)
+    assessment = assessment_of(ctx, product, shown.period)
+    year = ctx.calendar.around(shown.period.start, "year")
     months: Months = []
     if not spec.wording:
-        months = visit.served.editions.shared((product, name, year), lambda: _months(visit, product, name, year))
+        months = ctx.dashboard.editions.shared((product, name, year), lambda: _months(ctx, product, name, year))
     return page(
-        visit,
+        ctx,
         "indicator.html",
         shown=shown,
         year=year,
         assessment=assessment,
         outcome=next(each for each in assessment.indicators if each.id == name),
         months=months,
-        chart=_chart(visit, months),
+        chart=_chart(ctx, months),
         simulated=assessment.simulated,
     )
 
 
-def _months(visit: Visit, product: str, name: str, year: Period) -> Months:
-    with visit.history(engine.points_read(visit.site, product)) as history:
+def _months(ctx: RequestContext, product: str, name: str, year: Period) -> Months:
+    with ctx.history(engine.points_read(ctx.site, product)) as history:
         on_file = EvidenceOnFile(history)
-        return [(each, indicator_outcome(on_file, product, name, each)) for each in visit.calendar.split(year, "month")]
+        return [(each, indicator_outcome(on_file, product, name, each)) for each in ctx.calendar.split(year, "month")]
 
 
-def _chart(visit: Visit, months: Months) -> Chart:
+def _chart(ctx: RequestContext, months: Months) -> Chart:
     limits = [outcome.figure.limit for _, outcome in months]
     lines = [
         Limit(Text("upper limit", "上限"), [each.at_most if each else None for each in limits]),
         Limit(Text("lower limit", "下限"), [each.at_least if each else None for each in limits]),
     ]
-    return Chart([_slot(visit, *each) for each in months], lines, visit.calendar)
+    return Chart([_slot(ctx, *each) for each in months], lines, ctx.calendar)
 
 
-def _slot(visit: Visit, month: Period, outcome: IndicatorOutcome) -> Slot:
+def _slot(ctx: RequestContext, month: Period, outcome: IndicatorOutcome) -> Slot:
     figure, spread = outcome.figure, range_words(outcome.figure)
     note = value_words(figure) + (Text(" (", "（") + spread + Text(")", "）") if spread else spread)
-    look = Look.OVER if figure.verdict is Verdict.FAIL else Look.RUNNING if visit.now in month else Look.PLAIN
+    look = Look.OVER if figure.verdict is Verdict.FAIL else Look.RUNNING if ctx.now in month else Look.PLAIN
     return Slot(
         month,
         figure.range.value,
         look if figure.range.value is not None else Look.BLANK,
         note + Text("; a year before: ", "；上年同月：") + value_words(outcome.base),
-        visit.here(period=visit.calendar.label(month)),
+        ctx.here(period=ctx.calendar.label(month)),
         (figure.range.low, figure.range.high) if spread and figure.range.value is not None else None,
         outcome.base.range.value,
     )

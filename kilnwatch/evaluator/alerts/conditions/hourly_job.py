@@ -20,7 +20,7 @@ from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.alerts import AlertKind
 from kilnwatch.model.evidence import Evidence, EvidenceKind
 from kilnwatch.model.time import ALL_TIME, Millis, Period
-from kilnwatch.store import alerts, evidence, marks, news
+from kilnwatch.store import alerts, evidence, marks, new_readings
 from kilnwatch.store.marks import Mark
 from kilnwatch.store.transaction import Transaction
 
@@ -104,7 +104,7 @@ class HourlyJob:
     def _judge_news(self, ctx: JobContext) -> bool:
         """Judges the hours that are over, and says False if it waits for more of their readings."""
         with ctx.store.read() as tx:
-            changed = news.before(tx, hours_over(ctx).end) & ctx.site.points.keys()
+            changed = new_readings.before(tx, hours_over(ctx).end) & ctx.site.points.keys()
         # All of a group's sites end their hour at once. The stacks go first, and the other points are spread out.
         if ctx.sites <= _FEW_SITES or len(changed - self._urgent) <= _FEW_POINTS or not self._started:
             self._rest_due = None
@@ -212,9 +212,11 @@ class _RunningHour:
         refresh(ctx.store, self._live, Period(hour, ALL_TIME.end))
         with ctx.store.read() as tx:
             history = History(ctx.site, tx, now)
-            changed = news.since_revision(tx, self._live, self._revision, hour)
+            changed = new_readings.since_revision(tx, self._live, self._revision, hour)
             # What has hours still to be rolled up or judged is left to the next round, which will see them whole.
-            behind = {point for point, first in news.since_revision(tx, self._live, 0, 0).items() if first < hour}
+            behind = {
+                point for point, first in new_readings.since_revision(tx, self._live, 0, 0).items() if first < hour
+            }
             plans = [
                 judge(history, rule, hour)
                 for rule in self.rules

@@ -21,7 +21,7 @@ from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Kind, Series
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import DAY, HOUR, MINUTE, Millis, Period
-from kilnwatch.store import alerts, news, readings, rollups
+from kilnwatch.store import alerts, new_readings, readings, rollups
 from kilnwatch.store.transaction import Transaction
 
 CATCH_UP = 31 * DAY
@@ -76,7 +76,7 @@ class ThresholdJob:
             }
             starts = {point: hour - min(span, DAY) for point, span in longest.items()}
         else:
-            starts = news.since_revision(tx, self._names, self._revision, hour - HOUR)
+            starts = new_readings.since_revision(tx, self._names, self._revision, hour - HOUR)
         # A query costs every point's readings in its period, so a slow point must not lengthen the others'.
         by_minute: dict[int, dict[str, Millis]] = defaultdict(dict)
         for point, start in starts.items():

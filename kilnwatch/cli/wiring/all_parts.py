@@ -4,11 +4,11 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from kilnwatch.cli.collecting import collecting
-from kilnwatch.cli.evaluating import evaluating
-from kilnwatch.cli.serving import serving
+from kilnwatch.cli.wiring.collector import collecting
+from kilnwatch.cli.wiring.dashboard import serving
+from kilnwatch.cli.wiring.evaluator import evaluating
 from kilnwatch.collector.collector import Collector
-from kilnwatch.collector.opening import Opening
+from kilnwatch.collector.lazy_store import LazyStore
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Clock, Millis
@@ -28,16 +28,16 @@ def running(site: Site, store: Store, clock: Clock) -> Iterator[Collector]:
 
 
 @contextmanager
-def once_reachable(opening: Opening, clock: Clock, wait: Callable[[Millis], bool]) -> Iterator[bool]:
+def once_reachable(lazy_store: LazyStore, clock: Clock, wait: Callable[[Millis], bool]) -> Iterator[bool]:
     """Evaluates and serves, once the collector has reached the database. Yields False if `wait` said to stop first."""
-    site = opening.site
-    if opening.opened is None:
+    site = lazy_store.site
+    if lazy_store.opened is None:
         waiting = Text(
             "Collecting. The evaluator and the dashboard wait for the database.",
             "已开始采集。评估和看板将在数据库恢复后启动。",
         )
         log.warning("%s", waiting.say(site.language))
-    while (store := opening.opened) is None:
+    while (store := lazy_store.opened) is None:
         if wait(_GLANCE):
             yield False
             return

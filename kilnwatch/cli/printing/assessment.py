@@ -1,6 +1,6 @@
 """Prints an assessment, and the working behind one of its indicators."""
 
-from kilnwatch.cli.screen import Cell, Screen
+from kilnwatch.cli.printing.screen import Cell, Screen
 from kilnwatch.config.lookups import outside_figures
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kilnwatch.cli.screen import Screen, print_json
+from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.config.site import Site
 from kilnwatch.model.corrections import Correction
 from kilnwatch.model.text import COMMA, Text, join

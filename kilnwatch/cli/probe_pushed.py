@@ -7,8 +7,8 @@ import click
 from kilnwatch.adapters.hj212 import survey as hj212
 from kilnwatch.adapters.mqtt import survey as mqtt
 from kilnwatch.adapters.survey import Heard, Survey
-from kilnwatch.cli.screen import Screen, print_json
-from kilnwatch.cli.services import stop_signals
+from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.log_and_signals import stop_signals
 from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.model.readings import Reading

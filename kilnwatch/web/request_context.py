@@ -21,7 +21,7 @@ from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.store.store import Store
 from kilnwatch.store.users import Role, TokenKind, User
 from kilnwatch.web import accounts
-from kilnwatch.web.live import Editions
+from kilnwatch.web.live_updates import Editions
 from kilnwatch.web.refusal import Refusal
 from kilnwatch.web.throttle import Throttle
 
@@ -33,7 +33,7 @@ _VIEWER = Text("A viewer cannot change anything; this needs an operator.", "æŸ¥ç
 
 
 @dataclass(frozen=True)
-class Served:
+class Dashboard:
     """One site's dashboard. Nothing is global, so one process can mount several."""
 
     store: Store
@@ -52,19 +52,19 @@ class Unchanged(Exception):
 
 
 @dataclass
-class Visit:
+class RequestContext:
     request: Request
     user: User | None = None
     role: Role | None = None  # None until the visitor is let in
     edition: str = ""
 
     def __post_init__(self) -> None:
-        self.served: Served = self.request.app.state.served
-        self.store: Store = self.served.store
-        self.now: Millis = self.served.clock()
+        self.dashboard: Dashboard = self.request.app.state.dashboard
+        self.store: Store = self.dashboard.store
+        self.now: Millis = self.dashboard.clock()
         wanted = (self.request.query_params.get("language"), self.request.cookies.get(LANGUAGE_COOKIE))
         self.language: Language = next((b for a in wanted for b in LANGUAGES if a == b), self.store.site.language)
-        self.site: Site = self.served.sites[self.language]
+        self.site: Site = self.dashboard.sites[self.language]
         self.calendar: Calendar = self.site.calendar
         # Browsers share cookies between ports, so two sites on one machine need two names.
         self.cookie = f"kilnwatch_{self.store.installation[:8]}"
@@ -117,51 +117,51 @@ def must_exist() -> Iterator[None]:
         raise Refusal(404, error.text) from None
 
 
-def anyone(request: Request) -> Visit:
-    visit = Visit(request)
+def anyone(request: Request) -> RequestContext:
+    ctx = RequestContext(request)
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    with visit.store.read() as tx:
+    with ctx.store.read() as tx:
         known = users.listed(tx)
-        visit.edition = visit.served.editions.current(changes.latest(tx), visit.now)
+        ctx.edition = ctx.dashboard.editions.current(changes.latest(tx), ctx.now)
         if not known:
             # A proxy that nobody declared would pass the whole network off as this machine.
-            if visit.site.web.is_local and not any(name in request.headers for name in _FORWARDED):
-                visit.role = Role.OPERATOR
-            return visit
+            if ctx.site.web.is_local and not any(name in request.headers for name in _FORWARDED):
+                ctx.role = Role.OPERATOR
+            return ctx
         if scheme.lower() == "bearer":
-            owner = accounts.owner_of(tx, TokenKind.API, token.strip(), visit.now)
-        elif request.method == "GET" or not visit.path.startswith("/api/"):
-            owner = accounts.owner_of(tx, TokenKind.LOGIN, visit.secret, visit.now)
+            owner = accounts.owner_of(tx, TokenKind.API, token.strip(), ctx.now)
+        elif request.method == "GET" or not ctx.path.startswith("/api/"):
+            owner = accounts.owner_of(tx, TokenKind.LOGIN, ctx.secret, ctx.now)
         else:
             owner = None  # the API has no form token, so a cookie must not be enough to write through it
     if owner in known:
-        visit.user, visit.role = known[owner], known[owner].role
-    return visit
+        ctx.user, ctx.role = known[owner], known[owner].role
+    return ctx
 
 
-Anyone = Annotated[Visit, Depends(anyone)]
+Anyone = Annotated[RequestContext, Depends(anyone)]
 
 
-def _viewer(visit: Anyone) -> Visit:
-    if visit.role is None:
+def _viewer(ctx: Anyone) -> RequestContext:
+    if ctx.role is None:
         raise Refusal(401, _LOG_IN, {"WWW-Authenticate": "Bearer"})
-    return visit
+    return ctx
 
 
-Viewer = Annotated[Visit, Depends(_viewer)]
+Viewer = Annotated[RequestContext, Depends(_viewer)]
 
 
-def _reader(visit: Viewer) -> Visit:
-    if visit.request.headers.get("if-none-match") == visit.etag:
+def _reader(ctx: Viewer) -> RequestContext:
+    if ctx.request.headers.get("if-none-match") == ctx.etag:
         raise Unchanged
-    return visit
+    return ctx
 
 
-def _operator(visit: Viewer) -> Visit:
-    if not visit.may_edit:
+def _operator(ctx: Viewer) -> RequestContext:
+    if not ctx.may_edit:
         raise Refusal(403, _VIEWER)
-    return visit
+    return ctx
 
 
-Reader = Annotated[Visit, Depends(_reader)]  # of a page that keeps itself up to date
-Operator = Annotated[Visit, Depends(_operator)]
+Reader = Annotated[RequestContext, Depends(_reader)]  # of a page that keeps itself up to date
+Operator = Annotated[RequestContext, Depends(_operator)]

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from kilnwatch.cli.notifying import channel_warnings, senders
+from kilnwatch.cli.wiring.channels import channel_warnings, senders
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.jobs import alert_jobs
 from kilnwatch.evaluator.jobs.job import Job

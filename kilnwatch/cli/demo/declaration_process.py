@@ -15,7 +15,7 @@ from kilnwatch.store.store import Store
 WHO = "kilnwatch demo"
 
 
-class Declaring:
+class DeclarationProcess:
     def __init__(self, process: "subprocess.Popen[str]") -> None:
         self._process = process
 
@@ -34,7 +34,7 @@ class Declaring:
 
 
 @contextmanager
-def declaring(site_file: Path) -> Iterator[Declaring]:
+def declaring(site_file: Path) -> Iterator[DeclarationProcess]:
     """Start it early: it loads its libraries while it waits. In a session of its own, Ctrl-C does not reach it."""
     words, pipe = [sys.executable, "-m", __name__, str(site_file)], subprocess.PIPE
     flags = 0
@@ -44,7 +44,7 @@ def declaring(site_file: Path) -> Iterator[Declaring]:
         words, stdin=pipe, stdout=pipe, encoding="ascii", start_new_session=True, creationflags=flags
     ) as process:
         try:
-            yield Declaring(process)
+            yield DeclarationProcess(process)
         finally:
             process.terminate()
 

@@ -1,6 +1,6 @@
 """Shows what an import read, skipped and left unmapped."""
 
-from kilnwatch.cli.screen import Cell, Screen
+from kilnwatch.cli.printing.screen import Cell, Screen
 from kilnwatch.config.site import Site
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import show

@@ -9,10 +9,10 @@ from kilnwatch.adapters import polled
 from kilnwatch.adapters.hj212 import source as hj212
 from kilnwatch.adapters.hj212.history import Held
 from kilnwatch.adapters.mqtt import source as mqtt
-from kilnwatch.cli.notifying import senders
+from kilnwatch.cli.wiring.channels import senders
 from kilnwatch.collector.collector import Collector
+from kilnwatch.collector.lazy_store import LazyStore, remember
 from kilnwatch.collector.lock import sole_collector
-from kilnwatch.collector.opening import Opening, remember
 from kilnwatch.collector.spool import Spool, spool_name
 from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site
@@ -25,16 +25,16 @@ from kilnwatch.store.store import Store
 
 
 @contextmanager
-def collecting(site: Site, store: Store | Opening, clock: Clock, member: str = "") -> Iterator[Collector]:
+def collecting(site: Site, store: Store | LazyStore, clock: Clock, member: str = "") -> Iterator[Collector]:
     """Collects in background threads, and flushes on exit. A `member` takes only its part of shared subscriptions.
 
     The ports of loggers and embedded brokers are open by the time that it yields.
     """
-    opening = Opening(site, store) if isinstance(store, Store) else store
+    lazy_store = LazyStore(site, store) if isinstance(store, Store) else store
     held: dict[str, Held] = {}
 
     def open_store() -> Store:
-        opened = opening.open()
+        opened = lazy_store.open()
         remember(opened, spool)
         if not (member or held):
             held.update(_held(site, opened, clock()))
@@ -43,13 +43,13 @@ def collecting(site: Site, store: Store | Opening, clock: Clock, member: str = "
     with ExitStack() as stack:
         stack.enter_context(sole_collector(site, f"spool-{spool_name(site, member)}"))
         spool = Spool.of(site, member)
-        installation = opening.installation(spool)
+        installation = lazy_store.installation(spool)
         sources: list[Source] = [*mqtt.sources(site, installation, clock, member)]
         if not member:
             stack.enter_context(sole_collector(site, installation))
             sources += [*polled.sources(site, clock), *stack.enter_context(hj212.sources(site, clock, held))]
             sources += [stack.enter_context(each) for each in _brokers(site, clock)]
-        if opening.opened:
+        if lazy_store.opened:
             with suppress(StoreUnavailableError):
                 open_store()  # so that a logger's very first frame can show a gap
         notices = stack.enter_context(OutageNotices(site, lambda: senders(site)))

@@ -18,7 +18,7 @@ class Debt:
     until: float
 
 
-class Owed:
+class LateReplies:
     """One unit's requests that may yet be answered, oldest first."""
 
     def __init__(self) -> None:

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 _START_SECONDS = 5
 
 
-class Opening:
+class LazyStore:
     """A store that is passed in is its owner's to close."""
 
     def __init__(self, site: Site, store: Store | None = None) -> None:
@@ -50,7 +50,7 @@ class Opening:
             except Exception as error:
                 outcome.put(error)
 
-        Thread(target=attempt, name="opening", daemon=True).start()
+        Thread(target=attempt, name="open database", daemon=True).start()
         with suppress(Empty, StoreUnavailableError):
             if isinstance(found := outcome.get(timeout=_START_SECONDS), Exception):
                 raise found

@@ -16,7 +16,7 @@ from kilnwatch.model.alerts import Alert, Severity, State
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import MINUTE, SECOND, Clock, Millis, Period
-from kilnwatch.store import alerts, health, news
+from kilnwatch.store import alerts, health, new_readings
 from kilnwatch.store.database import Database, StoreUnavailableError
 from kilnwatch.store.store import Store
 from kilnwatch.views.headline import Headline, answer_of
@@ -82,7 +82,7 @@ class Standing:
         return (*(not each for each in (critical, self.fails, self.is_unwatched, self.alerts)), self.site.site.id)
 
 
-class Board:
+class GroupOverview:
     def __init__(self, members: Members, clock: Clock) -> None:
         self.members, self._clock = members, clock
         self._assessed: dict[str, dict[tuple[str, Period], Assessed]] = {}
@@ -161,7 +161,7 @@ def _present(store: Store, now: Millis, away: set[Database]) -> Present | None:
             unresolved = alerts.unresolved(tx)
             unresolved.sort(key=lambda each: (-each.finding.severity.rank, each.state is not State.FIRING, -each.id))
             silent = unheard(store.site, health.of_devices(tx, store.site.devices), now)
-            return Present(unresolved, news.latest_reading(tx, now + _AHEAD), silent, evaluator_of(tx))
+            return Present(unresolved, new_readings.latest_reading(tx, now + _AHEAD), silent, evaluator_of(tx))
     except StoreUnavailableError:
         away.add(store.database)
         return None

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from kilnwatch.adapters.listening import listen
-from kilnwatch.cli.group import Group
+from kilnwatch.adapters.tcp_listener import listen
+from kilnwatch.cli.wiring.group import Group
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import Clock
@@ -25,11 +25,11 @@ def serving(site: Site, store: Store, clock: Clock, group: Group | None = None) 
             )
     with listen(site.web.listen) as listener:
         from kilnwatch.web.app import create_app  # FastAPI is slow to import
-        from kilnwatch.web.board import Board
+        from kilnwatch.web.group_overview import GroupOverview
         from kilnwatch.web.server import running
 
         with (
-            Board(group, clock) if group else nullcontext() as board,
-            running(create_app(store, clock, board), site, listener),
+            GroupOverview(group, clock) if group else nullcontext() as group_overview,
+            running(create_app(store, clock, group_overview), site, listener),
         ):
             yield site.web.url

@@ -5,8 +5,8 @@ import errno
 import socket
 from collections.abc import Callable
 
-from kilnwatch.adapters.lines.line import cause
 from kilnwatch.config.fields import Address
+from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 
@@ -22,7 +22,7 @@ def listen(address: Address) -> socket.socket:
             )
         else:
             hint = Text(" The address must be one of this machine's, or 0.0.0.0.", "地址须为本机地址或 0.0.0.0。")
-        why = cause(error)
+        why = connection_cause(error)
         raise InputError(f"Cannot listen on {address}: {why.en}.", f"无法监听 {address}：{why.zh}。", hint) from None
     # Its connections inherit these. asyncio sets the first only on sockets that it has made itself.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

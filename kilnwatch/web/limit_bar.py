@@ -6,7 +6,7 @@ from kilnwatch.evaluator.assessment.outcomes import Figure
 
 
 @dataclass(frozen=True, slots=True)
-class Gauge:
+class LimitBar:
     """Places along the picture, in per cent."""
 
     allowed: tuple[float, float]
@@ -15,7 +15,7 @@ class Gauge:
     value: float
 
 
-def gauge_of(figure: Figure) -> Gauge | None:
+def limit_bar_of(figure: Figure) -> LimitBar | None:
     """The scale follows the limit alone, so that rows can be compared. What lies beyond it sits at its end."""
     limit, value = figure.limit, figure.range.value
     if limit is None or value is None or max(limit.edges) <= 0:
@@ -26,4 +26,4 @@ def gauge_of(figure: Figure) -> Gauge | None:
 
     allowed = (place(limit.at_least or 0), 100 if limit.at_most is None else place(limit.at_most))
     spread = (place(figure.range.low), place(figure.range.high))
-    return Gauge(allowed, tuple(map(place, limit.edges)), spread, place(value))
+    return LimitBar(allowed, tuple(map(place, limit.edges)), spread, place(value))

@@ -1,0 +1,1 @@
+"""Joins the long-lived parts to a site. Nothing else starts them."""
