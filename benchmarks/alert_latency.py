@@ -20,8 +20,8 @@ from paho.mqtt.client import CallbackAPIVersion, Client
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.time import HOUR, SECOND, Period, system_clock
 from kilnwatch.store import readings
-from tests.alerts.peers import channel, webhook
 from tests.support.mosquitto import Mosquitto
+from tests.support.notice_servers import channel, webhook
 from tests.support.waiting import LOOPBACK, eventually
 from tests.support.workspace import Workspace, point
 

@@ -24,9 +24,9 @@ from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.time import HOUR, MINUTE, SECOND, system_clock
 from kilnwatch.store import marks, origins
-from tests.alerts.peers import channel, webhook
-from tests.group.plants import Plants
 from tests.support import postgres
+from tests.support.group import Plants
+from tests.support.notice_servers import channel, webhook
 from tests.support.waiting import LOOPBACK, eventually
 from tests.support.workspace import point
 

@@ -9,9 +9,9 @@ import pytest
 from kilnwatch.collector.spool import Spool
 from kilnwatch.evaluator.jobs.lease import evaluator_is_running
 from kilnwatch.model.time import system_clock
-from tests.alerts.peers import channel, webhook
 from tests.support.collecting import database_locked, set_aside_of, values
 from tests.support.mosquitto import Mosquitto
+from tests.support.notice_servers import channel, webhook
 from tests.support.relay import Relay
 from tests.support.waiting import LOOPBACK, eventually
 from tests.support.workspace import point

@@ -11,9 +11,9 @@ from kilnwatch.model.time import ALL_TIME, HOUR, system_clock
 from kilnwatch.simulators.ports import free_port
 from kilnwatch.store import readings
 from kilnwatch.views.alerts import alert_listing
-from tests.alerts.peers import channel, webhook
 from tests.faults import senders
 from tests.support.mosquitto import Mosquitto
+from tests.support.notice_servers import channel, webhook
 from tests.support.waiting import LOOPBACK, debian_program, eventually
 from tests.support.workspace import ROOT, Workspace, point
 

@@ -18,8 +18,8 @@ from kilnwatch.reports.issuing.summaries import summarise
 from kilnwatch.store import formats
 from kilnwatch.store.users import Role
 from kilnwatch.web import accounts
-from tests.alerts.watch import DUTY, Watch
-from tests.documents import glassworks
+from tests.evaluator.alerts.watch import DUTY, Watch
+from tests.reports import glassworks
 from tests.support.workspace import Workspace, point
 
 FOLDERS = sorted(Path(__file__).parent.glob("format-*"))

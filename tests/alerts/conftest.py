@@ -1,8 +1,0 @@
-import pytest
-
-from tests.alerts.watch import Watch
-
-
-@pytest.fixture
-def watch(works):
-    return Watch(works)
