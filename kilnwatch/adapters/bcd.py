@@ -3,14 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from typing import Generic, TypeVar
 
 from kilnwatch.adapters.lines.line import Line, PollError
 from kilnwatch.adapters.lines.meter import Meter, Poll
+from kilnwatch.config.devices.polled import BcdDevice
 from kilnwatch.config.devices.registers import Item
 from kilnwatch.config.sections.points import Point
 from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Calendar, Clock
+
+D = TypeVar("D", bound=BcdDevice)
 
 START, END, WAKE, WILDCARD = 0x68, 0x16, b"\xfe", 0xAA
 READ_FAILED = 0x40  # in a reply's control byte
@@ -60,11 +64,11 @@ def wrong_length(data: bytes, item: Item) -> PollError:
     return PollError(text, data)
 
 
-class BcdMeter(Meter[str]):
+class BcdMeter(Meter[str], Generic[D]):
     """Its requests are data identifiers."""
 
-    def __init__(self, line: Line, points: Mapping[str, Point], calendar: Calendar, clock: Clock) -> None:
-        self._line, self._calendar, self._clock = line, calendar, clock
+    def __init__(self, line: Line, device: D, points: Mapping[str, Point], calendar: Calendar, clock: Clock) -> None:
+        self._line, self._device, self._calendar, self._clock = line, device, calendar, clock
         self._wanted: dict[str, list[tuple[str, Point, Item]]] = {}
         for name, point in points.items():
             if point.item:

@@ -1,15 +1,12 @@
 """CJ/T 188, the protocol of Chinese water and gas meters. Only "read data" is ever sent."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from kilnwatch.adapters import bcd
-from kilnwatch.adapters.lines.line import Line, NoAnswerError, PollError
+from kilnwatch.adapters.lines.line import NoAnswerError, PollError
 from kilnwatch.config.devices.polled import Cjt188Device
 from kilnwatch.config.devices.registers import Item
-from kilnwatch.config.sections.points import Point
 from kilnwatch.model.text import Text
-from kilnwatch.model.time import Calendar, Clock
 
 READ, ANSWER = 0x01, 0x81
 CUBIC_METRES = 0x2C
@@ -32,15 +29,9 @@ def take_frame(buffer: bytearray) -> Frame | None:
     return Frame(frame[1], frame[2:9], frame[9], frame[_HEAD:-2]) if frame else None
 
 
-class Cjt188Meter(bcd.BcdMeter):
-    def __init__(
-        self, line: Line, device: Cjt188Device, points: Mapping[str, Point], calendar: Calendar, clock: Clock
-    ) -> None:
-        super().__init__(line, points, calendar, clock)
-        self._device = device
-        self._sequence = 0
-        self._reversed = False
-        self._order_known = False
+class Cjt188Meter(bcd.BcdMeter[Cjt188Device]):
+    _sequence = 0
+    _reversed = _order_known = False
 
     async def _read(self, identifier: str) -> bytes:
         # Makers disagree on the identifier's byte order, so both are tried until one has been answered.

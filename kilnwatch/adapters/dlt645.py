@@ -1,15 +1,12 @@
 """DL/T 645-2007, the protocol of Chinese electricity meters. Only "read data" is ever sent."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from kilnwatch.adapters import bcd
-from kilnwatch.adapters.lines.line import Line, PollError
+from kilnwatch.adapters.lines.line import PollError
 from kilnwatch.config.devices.polled import Dlt645Device
 from kilnwatch.config.devices.registers import Item
-from kilnwatch.config.sections.points import Point
 from kilnwatch.model.text import Text
-from kilnwatch.model.time import Calendar, Clock
 
 READ, ANSWER = 0x11, 0x91
 NO_SUCH_DATA = 0x02  # a bit of an error answer
@@ -33,13 +30,7 @@ def take_frame(buffer: bytearray) -> Frame | None:
     return Frame(frame[1:7], frame[8], bytes((byte - _BIAS) % 256 for byte in frame[_HEAD:-2])) if frame else None
 
 
-class Dlt645Meter(bcd.BcdMeter):
-    def __init__(
-        self, line: Line, device: Dlt645Device, points: Mapping[str, Point], calendar: Calendar, clock: Clock
-    ) -> None:
-        super().__init__(line, points, calendar, clock)
-        self._device = device
-
+class Dlt645Meter(bcd.BcdMeter[Dlt645Device]):
     async def _read(self, identifier: str) -> bytes:
         request = Frame(bcd.address_bytes(self._device.address), READ, bytes.fromhex(identifier)[::-1])
 

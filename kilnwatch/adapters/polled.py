@@ -24,7 +24,6 @@ from kilnwatch.adapters.modbus.unit import Session, Unit
 from kilnwatch.config.devices.lines import DialIn, SerialPort, packet
 from kilnwatch.config.devices.polled import Dlt645Device, ModbusDevice, PolledDevice, by_route
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery, SetAside, Source
 from kilnwatch.model.health import NO_DEVICE
@@ -39,7 +38,7 @@ _GLANCE = 0.05  # seconds between looks at what another thread sets
 
 
 def sources(site: Site, clock: Clock) -> list[Source]:
-    devices = {name: device for name, device in polled_devices(site).items() if site.points_of(name)}
+    devices = {name: device for name, device in site.polled_devices.items() if site.points_of(name)}
     return [Poller(site, devices, clock)] if devices else []
 
 

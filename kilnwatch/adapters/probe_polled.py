@@ -16,7 +16,6 @@ from kilnwatch.adapters.polled import Station, wired
 from kilnwatch.config.devices.polled import ModbusDevice
 from kilnwatch.config.devices.profiles import load_profile, profile_name
 from kilnwatch.config.devices.registers import BIT_TABLES, Order, Table, Type, width_of
-from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery
@@ -72,7 +71,7 @@ class Probe:
 
 def probe(site: Site, name: str, clock: Clock, patience: Millis, register: tuple[Table, int] | None = None) -> Probe:
     """Reads the device's points, or else the one `register`. `patience` is the wait for a gateway to dial in."""
-    device = polled_devices(site)[name]
+    device = site.polled_devices[name]
     if register and not isinstance(device, ModbusDevice):
         raise InputError(
             f"{name} is no Modbus device, so it has no registers.", f"{name} 不是 Modbus 设备，没有寄存器。"
@@ -83,7 +82,7 @@ def probe(site: Site, name: str, clock: Clock, patience: Millis, register: tuple
 
 
 def _with_every_channel(site: Site, name: str) -> Site:
-    device = polled_devices(site)[name]
+    device = site.polled_devices[name]
     if (model := profile_name(device.profile, device.protocol)) is None:
         raise InputError(
             f"{name} has no points and no profile. Name an address to read, such as --register 0.",
@@ -101,7 +100,7 @@ def _with_every_channel(site: Site, name: str) -> Site:
 
 
 async def _probe(site: Site, name: str, clock: Clock, patience: Millis, register: tuple[Table, int] | None) -> Probe:
-    devices = polled_devices(site)
+    devices = site.polled_devices
     device = devices[name]
     # Other gateways may dial the same port meanwhile, and must not be reported as strangers.
     neighbours = {other: each for other, each in devices.items() if device.listen and each.listen == device.listen}

@@ -9,7 +9,6 @@ from kilnwatch.adapters.mqtt import survey as mqtt
 from kilnwatch.adapters.survey import Heard, Survey
 from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.cli.wiring.log_and_signals import stop_signals
-from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.model.readings import Reading
 from kilnwatch.model.text import Text
@@ -20,7 +19,7 @@ _MOST_READINGS = 40
 
 def probe(site: Site, device_id: str, length_ms: Millis, as_json: bool) -> None:
     """Listens for `length_ms`, or until Ctrl-C. It stores nothing."""
-    brokers, loggers = mqtt_devices(site), hj212_devices(site)
+    brokers, loggers = site.mqtt_devices, site.hj212_devices
     look_up({**brokers, **loggers}, device_id, Text("MQTT or HJ 212 device", " MQTT 或 HJ 212 设备"))
     length = show_duration(length_ms)
     listening = Text(f"Listening for {length}; Ctrl-C ends it sooner.", f"监听 {length}；按 Ctrl-C 可提前结束。")

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Mapping, Sequence
 
 from kilnwatch.collector.intake import Intake, sort_out
-from kilnwatch.config.lookups.devices import shared_devices
 from kilnwatch.model.alerts import Alert
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.health import NO_DEVICE, Condition
@@ -29,7 +28,7 @@ class Writer:
         with store.read() as tx:
             self._health = health.of_devices(tx, store.site.devices)
             self.points = frozenset(tx.point_keys)
-        self._shared = list(shared_devices(store.site))  # other collectors keep their records too
+        self._shared = list(store.site.shared_devices)  # other collectors keep their records too
         self.stored = 0
 
     def commit(self, batch: Sequence[Delivery]) -> None:

@@ -8,9 +8,11 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, PrivateAttr
 
+from kilnwatch.config.devices.hj212 import Hj212Device
+from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.devices.polled import PolledDevice
 from kilnwatch.config.devices.pushed import PushedDevice
-from kilnwatch.config.fields import OUTLET, POINT, PRODUCT, Id, PointId, Section
+from kilnwatch.config.fields import DEVICE, OUTLET, POINT, PRODUCT, Id, PointId, Section
 from kilnwatch.config.sections.alerts import Alerts, Channel
 from kilnwatch.config.sections.collector import Collection
 from kilnwatch.config.sections.documents import Applicant, Documents, Summaries
@@ -72,6 +74,22 @@ class Site(Section):
     def calendar(self) -> Calendar:
         return Calendar(ZoneInfo(self.site.timezone))
 
+    @property
+    def polled_devices(self) -> dict[str, PolledDevice]:
+        return {name: device for name, device in self.devices.items() if isinstance(device, PolledDevice)}
+
+    @property
+    def mqtt_devices(self) -> dict[str, MqttDevice]:
+        return {name: device for name, device in self.devices.items() if isinstance(device, MqttDevice)}
+
+    @property
+    def shared_devices(self) -> dict[str, MqttDevice]:
+        return {name: device for name, device in self.mqtt_devices.items() if device.share}
+
+    @property
+    def hj212_devices(self) -> dict[str, Hj212Device]:
+        return {name: device for name, device in self.devices.items() if isinstance(device, Hj212Device)}
+
     def speaking(self, language: Language | None) -> Self:
         """The same site in another language, or else in its own."""
         if language is None:
@@ -84,6 +102,9 @@ class Site(Section):
 
     def point(self, name: str) -> Point:
         return look_up(self.points, name, POINT)
+
+    def device(self, name: str) -> Device:
+        return look_up(self.devices, name, DEVICE)
 
     def outlet(self, name: str) -> Outlet:
         return look_up(self.outlets, name, OUTLET)

@@ -3,7 +3,8 @@
 import re
 
 from kilnwatch.model.ranges import show
-from kilnwatch.model.text import Text
+from kilnwatch.model.readings import Quality
+from kilnwatch.model.text import NOTHING, Text
 from kilnwatch.model.time import DAY, HOUR, MINUTE, SECOND, Millis
 
 _POWER = re.compile(r"(?<=m)[23]\b")
@@ -34,3 +35,10 @@ def roughly(length: Millis, sign: str = "") -> Text:
     size, en, zh = next((each for each in _SIZES if abs(length) >= 2 * each[0]), _SIZES[-1])
     figure = f"{round(length / size):{sign}d}"
     return Text(f"{figure} {en}", f"{figure} {zh}")
+
+
+def reading_words(value: float | None, quality: Quality, unit: str = "1") -> Text:
+    """A value to its last digit, with its flag unless it is good."""
+    figure = Text("no value", "无数值") if value is None else Text.same(f"{value:.15g}" + f" {unit}" * (unit != "1"))
+    flag = quality.label
+    return figure + (Text(f" ({flag.en})", f"（{flag.zh}）") if quality > Quality.MANUAL else NOTHING)

@@ -48,6 +48,7 @@ class Quality(IntEnum):
         return Text(self.flag.replace("_", " "), chinese[self])
 
 
+FLAGS = {each.flag: each for each in Quality}
 COUNTED = (Quality.OK, Quality.MANUAL, Quality.OVER_RANGE, Quality.BELOW_DETECTION, Quality.UNCERTAIN)
 
 

@@ -135,6 +135,9 @@ class Calendar:
     def show(self, time: Millis) -> str:
         return f"{self.local(time):%Y-%m-%d %H:%M}"
 
+    def day(self, time: Millis) -> str:
+        return f"{self.local(time):%Y-%m-%d}"
+
     def hour_of(self, time: Millis) -> Millis:
         return time - (time - self.phase) % HOUR
 
@@ -189,8 +192,15 @@ class Calendar:
 
     def dates(self, period: Period) -> Text:
         """Its first and last day, as validity dates are written."""
-        first, last = (f"{self.local(time):%Y-%m-%d}" for time in (period.start, period.end - 1))
+        first, last = self.day(period.start), self.day(period.end - 1)
         return Text.same(first) if first == last else Text(f"{first} to {last}", f"{first} 至 {last}")
+
+    def when(self, period: Period) -> Text:
+        """Its dates; or its start and end, where it covers only some hours of a day."""
+        if all(self.around(edge, "day").start == edge for edge in (period.start, period.end)):
+            return self.dates(period)
+        start, end = self.show(period.start), self.show(period.end)
+        return Text(f"{start} to {end}", f"{start} 至 {end}")
 
     def period(self, text: str) -> Period:
         try:

@@ -205,3 +205,11 @@ def conversion(source: str, target: str) -> float:
 
 def convertible(source: str, target: str) -> bool:
     return source == target or unit(source).measures_like(unit(target))
+
+
+def is_known(text: str) -> bool:
+    try:
+        unit(text)
+    except InputError:
+        return False
+    return True

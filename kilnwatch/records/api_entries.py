@@ -9,14 +9,13 @@ from typing import Any
 
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.readings import COUNTED, Kind, Quality, Reading
+from kilnwatch.model.readings import COUNTED, FLAGS, Kind, Quality, Reading
 from kilnwatch.model.text import Text, suggest
 from kilnwatch.model.time import Every
 from kilnwatch.records.batches.storing import Source, StoredBatch
 from kilnwatch.records.entries import enter
 from kilnwatch.store.store import Store
 
-_FLAGS = {each.flag: each for each in Quality}
 _NEEDED, _OPTIONAL = {"point", "time", "value"}, {"flag", "span"}
 
 
@@ -39,8 +38,8 @@ def _reading(
     site: Site, point: str, time: str | date, value: object, flag: str = "ok", span: str | None = None
 ) -> Reading:
     kind, start = site.point(point).kind, site.calendar.time(str(time))
-    if (quality := _FLAGS.get(flag)) is None:
-        raise InputError(f'"{flag}" is not a flag.', f'"{flag}" 不是标记。', suggest(str(flag), _FLAGS))
+    if (quality := FLAGS.get(flag)) is None:
+        raise InputError(f'"{flag}" is not a flag.', f'"{flag}" 不是标记。', suggest(str(flag), FLAGS))
     if value is None and quality in COUNTED:
         raise InputError("a null value needs a flag such as fault.", "value 为 null 时须给出 fault 等标记。")
     if span and kind not in (Kind.AMOUNT, Kind.GAUGE):

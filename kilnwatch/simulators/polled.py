@@ -13,7 +13,6 @@ from typing import Protocol
 from kilnwatch.config.devices.lines import DialIn, SerialPort, packet
 from kilnwatch.config.devices.polled import by_route
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.errors import InputError
@@ -41,7 +40,7 @@ def serve(site: Site, plant: Plant, clock: Clock, faults: Collection[str] = ()) 
     thread.start()
 
     async def start() -> None:
-        for route, devices in by_route(polled_devices(site)).items():
+        for route, devices in by_route(site.polled_devices).items():
             bus = _Bus(
                 [
                     Instrument(name, device, site.points_of(name), plant, clock, _faults_of(name, faults))

@@ -10,7 +10,7 @@ from sqlalchemy import BigInteger, Connection, String, Text, delete, func, selec
 from kilnwatch.model.time import SECOND, Millis, system_clock
 from kilnwatch.store.database import Database
 from kilnwatch.store.schema import key, needed, site_table
-from kilnwatch.store.sites import among
+from kilnwatch.store.transaction import among
 
 leases = site_table("leases", key("work", String(32)), needed("holder", Text), needed("expires", BigInteger))
 

@@ -2,15 +2,11 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import ColumnElement, Connection, bindparam, select
+from sqlalchemy import Connection, select
 
 from kilnwatch.store.notices import notices
 from kilnwatch.store.schema import sites
-
-
-def among(column: ColumnElement[int], keys: Collection[int]) -> ColumnElement[bool]:
-    """The keys go in as literals, so there may be any number."""
-    return column.in_(bindparam(None, sorted(keys), expanding=True, literal_execute=True, type_=column.type))
+from kilnwatch.store.transaction import among
 
 
 def revisions(connection: Connection, keys: Collection[int]) -> dict[int, int]:

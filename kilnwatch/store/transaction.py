@@ -1,6 +1,6 @@
 """One transaction on one site's rows."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -47,9 +47,8 @@ class Transaction:
         return int(self.connection.scalar(select(func.max(table.c.id)).where(table.c.site == self.site)) or 0) + 1
 
     def among(self, column: ColumnElement[int], points: Iterable[str]) -> ColumnElement[bool]:
-        """Whether a column holds one of these points' keys. They go in as literals, so there may be any number."""
-        keys = [self.point_keys[point] for point in points]
-        return column.in_(bindparam(None, keys, expanding=True, literal_execute=True, type_=column.type))
+        """Whether a column holds one of these points' keys."""
+        return among(column, [self.point_keys[point] for point in points])
 
     def blocks(self, query: Executable) -> Iterator[Sequence[tuple[Any, ...]]]:
         """The driver's own rows, many at a time. In bulk, SQLAlchemy's cost more than the query."""
@@ -65,3 +64,8 @@ class Transaction:
     def execute_rows(self, statement: Insert, rows: Sequence[tuple[Any, ...]]) -> int:
         """Runs an insert for tuples in the table's column order. With DO UPDATE, no two may have the same key."""
         return self.backend.insert_rows(self.connection, statement, rows) if rows else 0
+
+
+def among(column: ColumnElement[int], keys: Collection[int]) -> ColumnElement[bool]:
+    """The keys go in as literals, so there may be any number."""
+    return column.in_(bindparam(None, sorted(keys), expanding=True, literal_execute=True, type_=column.type))

@@ -13,7 +13,7 @@ from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.text import COLON, DASH, NOTHING, Text, join
-from kilnwatch.views.evidence import subject_names, validity_words
+from kilnwatch.views.evidence import subject_names
 from kilnwatch.views.names import stack_name
 
 _TRENDS = {"better": Text("better", "改善"), "worse": Text("worse", "变差"), "same": Text("same", "持平")}
@@ -95,7 +95,7 @@ def disclosures(site: Site, assessment: Assessment) -> list[Text]:
     lines = []
     for entry in assessment.evidence:
         about = join(
-            [subject_names(site, entry, assessment.product), validity_words(site, entry), Text.same(entry.note)]
+            [subject_names(site, entry, assessment.product), site.calendar.when(entry.period), Text.same(entry.note)]
         )
         if entry.withdrawal and not entry.conforms:
             lines.append(
@@ -113,7 +113,7 @@ def disclosures(site: Site, assessment: Assessment) -> list[Text]:
             lines.append(stack_name(site, outlet, pollutant) + typed)
     for incident in assessment.incidents:
         if incident.withdrawal:
-            day = f"{site.calendar.local(incident.time):%Y-%m-%d} "
+            day = f"{site.calendar.day(incident.time)} "
             lines.append(Text.same(day) + incident.label + _withdrawn(incident.withdrawal.reason))
     return lines
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from kilnwatch.config.site import Site
 from kilnwatch.model.corrections import Correction, CorrectionKind, corrected, in_force
-from kilnwatch.model.readings import Origin, Quality, Reading
+from kilnwatch.model.quantities import reading_words
+from kilnwatch.model.readings import Origin, Reading
 from kilnwatch.model.text import NOTHING, Text, join
 from kilnwatch.model.time import ALL_TIME, Calendar, Period
 from kilnwatch.store import batches, corrections, origins, readings
@@ -119,9 +120,9 @@ def _described(
         several = source is not None and len(source.batch.points) > 1
         lines = [
             Text.same(f"{each.new.point} " * several + f"{calendar.show(each.new.time)}: ")
-            + join(map(_value, each.old), Text.same(" / "))
+            + join((reading_words(old.value, old.quality) for old in each.old), Text.same(" / "))
             + Text.same(" → ")
-            + _value(each.new)
+            + reading_words(each.new.value, each.new.quality)
             for each in changes
         ]
         return join([*lines, Text.same("…" * more)]) or batch
@@ -139,12 +140,6 @@ def _described(
     if kind is CorrectionKind.RELABEL:
         return Text(f"always in {correction.unit}", f"单位一直是 {correction.unit}")
     return Text(f"correction {correction.cancels}", f"第 {correction.cancels} 号更正")
-
-
-def _value(reading: Reading) -> Text:
-    figure = Text("no value", "无数值") if reading.value is None else Text.same(f"{reading.value:.15g}")
-    flag = reading.quality.label
-    return figure + (Text(f" ({flag.en})", f"（{flag.zh}）") if reading.quality > Quality.MANUAL else NOTHING)
 
 
 def correction_json(site: Site, entry: Entry) -> Json:

@@ -47,15 +47,6 @@ def subject_names(site: Site, entry: Evidence, product: str | None = None) -> Te
     return join(names, COMMA) + (Text(f", {hours} h", f"，{hours} 小时") if hours else NOTHING)
 
 
-def validity_words(site: Site, entry: Evidence) -> Text:
-    """Its first and last day; or its start and end, where it covers only some hours of a day."""
-    calendar, edges = site.calendar, (entry.period.start, entry.period.end)
-    if all(calendar.around(each, "day").start == each for each in edges):
-        return calendar.dates(entry.period)
-    start, end = map(calendar.show, edges)
-    return Text(f"{start} to {end}", f"{start} 至 {end}")
-
-
 def evidence_json(site: Site, entry: Evidence) -> Json:
     plain = ("id", "title", "issuer", "note", "who", "conforms", "value", "unit", "point", "outlet", "pollutant")
     return {name: getattr(entry, name) for name in plain} | {

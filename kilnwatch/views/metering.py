@@ -129,7 +129,7 @@ def _figure(figure: Range, *limits: float, digits: int = 4) -> str:
 
 
 def _day(time: Millis | None, site: Site) -> str | None:
-    return None if time is None else site.calendar.local(time).date().isoformat()
+    return None if time is None else site.calendar.day(time)
 
 
 def register_json(history: History, period: Period) -> Json:

@@ -1,6 +1,7 @@
 """Fills templates. Everything put into one is escaped, and a Text comes out in the visitor's language."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -12,20 +13,36 @@ from starlette.responses import HTMLResponse, Response
 from kilnwatch import __version__
 from kilnwatch.config.lookups.formula_words import over_points
 from kilnwatch.config.standards.pollutants import pollutant_name
+from kilnwatch.evaluator.jobs.lease import evaluator_is_running
+from kilnwatch.model.alerts import State
 from kilnwatch.model.quantities import printed_unit, roughly
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import DAY
+from kilnwatch.store import alerts
+from kilnwatch.store.store import Store
 from kilnwatch.views import assessment_words
 from kilnwatch.views.audit import in_words
-from kilnwatch.views.evidence import subject_names, validity_words
+from kilnwatch.views.evidence import subject_names
 from kilnwatch.web import charts
-from kilnwatch.web.frame import frame_of
 from kilnwatch.web.limit_bar import limit_bar_of
 from kilnwatch.web.request_context import LANGUAGE_COOKIE, RequestContext
 
 STATIC = Path(__file__).parent / "static"
 _YEAR = 365 * DAY
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """What every page tells, whatever it is about."""
+
+    firing: int
+    evaluating: bool  # without an evaluator, having no alerts means nothing
+
+
+def frame_of(store: Store) -> Frame:
+    with store.read() as tx:
+        return Frame(sum(each.state is State.FIRING for each in alerts.unresolved(tx)), evaluator_is_running(tx))
 
 
 def page(ctx: RequestContext, template: str, **values: object) -> Response:
@@ -93,7 +110,6 @@ def _environment(language: Language) -> Environment:
         roughly=roughly,
         over_points=over_points,
         subject_names=subject_names,
-        validity_words=validity_words,
         words=assessment_words,
         limit_bar_of=limit_bar_of,
         gap_words=lambda total, calendar: list(dict.fromkeys(gap.describe(calendar) for gap in total.gaps)),

@@ -18,7 +18,6 @@ from kilnwatch.adapters.hj212.uploads import UploadReader
 from kilnwatch.adapters.numbers_and_times import UnreadableError, compact_time, quoted
 from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.fields import Address
-from kilnwatch.config.lookups.devices import hj212_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery, SetAside
 from kilnwatch.model.health import NO_DEVICE
@@ -42,7 +41,7 @@ _DAILY = Text("daily data is not used: days are worked out from hours", "日数�
 def sources(site: Site, clock: Clock, held: Mapping[str, Held]) -> Iterator[list["Hj212Source"]]:
     """One for each port, already listening. `held` may be filled in later, once the database can be read."""
     by_address: dict[Address, list[Logger]] = {}
-    for name, device in hj212_devices(site).items():
+    for name, device in site.hj212_devices.items():
         by_address.setdefault(device.listen, []).append(Logger(site, name, device, partial(held.get, name)))
     with ExitStack() as stack:
         yield [Hj212Source(stack.enter_context(Server(address)), own, clock) for address, own in by_address.items()]

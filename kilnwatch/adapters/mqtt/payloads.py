@@ -14,13 +14,13 @@ from kilnwatch.config.devices.json_paths import JsonPath
 from kilnwatch.config.devices.mqtt import Message
 from kilnwatch.config.sections.points import Point
 from kilnwatch.model.delivery import SetAside
-from kilnwatch.model.readings import Quality, Reading, new_reading
+from kilnwatch.model.readings import FLAGS, Quality, Reading, new_reading
 from kilnwatch.model.text import COMMA, Text, join
 from kilnwatch.model.time import Calendar, Millis
 
 LARGEST_PAYLOAD = 4 * 2**20
 
-_QUALITIES = {quality.flag: quality for quality in Quality} | dict.fromkeys(("good", "true", "n", "192"), Quality.OK)
+_QUALITIES = FLAGS | dict.fromkeys(("good", "true", "n", "192"), Quality.OK)
 _QUALITIES["uncertain"] = Quality.FAULT  # OPC's word for a value that may be stale
 _NO_ERROR = (None, 0, "0", "")  # False equals 0
 _UNWANTED = Text("no point takes this topic", "没有测点使用该主题")

@@ -11,7 +11,6 @@ from kilnwatch.adapters.mqtt.receiver import Receiver
 from kilnwatch.adapters.mqtt.session import Arrival, LinkError, Login, Session, connected
 from kilnwatch.adapters.mqtt.topics import fewest
 from kilnwatch.config.devices.mqtt import MqttDevice
-from kilnwatch.config.lookups.devices import mqtt_devices, shared_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.delivery import Delivery
 from kilnwatch.model.text import Text
@@ -31,7 +30,7 @@ def client_id(installation: str, device: str) -> str:
 def sources(site: Site, installation: str, clock: Clock, member: str = "") -> list["MqttSource"]:
     """One for each device that has points and a broker of its own. A member has only those that are shared."""
     found, suffix = [], f"+{member}" if member else ""
-    for name, device in (shared_devices(site) if member else mqtt_devices(site)).items():
+    for name, device in (site.shared_devices if member else site.mqtt_devices).items():
         if site.points_of(name) and not device.embedded:
             own_id = device.client_id + member if device.client_id else client_id(installation, name + suffix)
             login = Login.of(device, site.folder, own_id, persistent=True)

@@ -113,7 +113,7 @@ class _Table:
             raise refusal("is there twice.", "重复出现。")
         if key:
             self.details[key] = place
-        elif with_unit and _is_unit(with_unit[2]):
+        elif with_unit and units.is_known(with_unit[2]):
             self.figures[substance or words] = (place, with_unit[2].strip())
         elif substance:
             raise refusal("needs a unit in brackets, such as (kg).", "须在括号内写明单位，如 (kg)。")
@@ -151,7 +151,7 @@ class _Table:
         year = re.fullmatch(r"((?:19|20|21)\d\d)(?:\.0| ?年)?", plain(said["year"]))
         problems = {
             "per": None
-            if _is_unit(said["per"])
+            if units.is_known(said["per"])
             else Text("is not a unit, such as t or t*km.", "不是单位（如 t、t*km）。"),
             "year": None if year else Text("is not a year.", "不是年份。"),
             "illustrative": None
@@ -177,14 +177,6 @@ class _Table:
 
 def _at(row: list[str], place: Place | None) -> str:
     return row[place.index] if place and place.index < len(row) else ""
-
-
-def _is_unit(text: str) -> bool:
-    try:
-        units.unit(text)
-    except InputError:
-        return False
-    return True
 
 
 def write_template(

@@ -8,7 +8,6 @@ from functools import cached_property
 
 from kilnwatch.adapters.spreadsheets.sheet import folded, plain
 from kilnwatch.model import units
-from kilnwatch.model.errors import InputError
 
 _BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
 _CORRECTED = r"折算|基准氧|基准含氧量?|(?<![a-z])corrected|(?<![a-z])zs(?:avg|rtd)?$"
@@ -27,13 +26,7 @@ class Basis(Enum):
 
 
 def is_unit(text: str) -> bool:
-    if not re.search(r"[^\d\s.]", text) and text != "1":
-        return False
-    try:
-        units.unit(text)
-    except InputError:
-        return False
-    return True
+    return (text == "1" or bool(re.search(r"[^\d\s.]", text))) and units.is_known(text)
 
 
 def is_vague(text: str) -> bool:

@@ -9,7 +9,6 @@ from kilnwatch.cli.options import with_site
 from kilnwatch.cli.wiring.collector import collecting, tune_process
 from kilnwatch.cli.wiring.log_and_signals import log_to_terminal, stop_signals
 from kilnwatch.collector.lazy_store import LazyStore
-from kilnwatch.config.lookups.devices import shared_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
@@ -31,14 +30,14 @@ def command(site: Site, member: str) -> None:
         raise InputError(
             "--member must be 1 to 32 small letters or digits.", "--member 须由 1 至 32 个小写字母或数字组成。"
         )
-    if member and not shared_devices(site):
+    if member and not site.shared_devices:
         raise InputError(
             "--member needs an MQTT device with a `share`.", "使用 --member 须有设置了 share 的 MQTT 设备。"
         )
     log_to_terminal()
     tune_process()
     with stop_signals() as wait, LazyStore(site) as store, collecting(site, store, system_clock, member) as collector:
-        count = len(shared_devices(site) if member else site.devices)
+        count = len(site.shared_devices if member else site.devices)
         started = Text(f"Collecting. Devices: {count}. Ctrl-C stops.", f"开始采集，设备 {count} 台。按 Ctrl-C 停止。")
         log.info("%s", started.say(site.language))
         wait()

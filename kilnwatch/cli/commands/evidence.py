@@ -19,7 +19,7 @@ from kilnwatch.model.time import Period, system_clock
 from kilnwatch.records import evidence
 from kilnwatch.records.evidence import Attachment, Filing
 from kilnwatch.store.store import Store
-from kilnwatch.views.evidence import evidence_json, incident_json, subject_words, validity_words
+from kilnwatch.views.evidence import evidence_json, incident_json, subject_words
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _NUMBER, _KIND, _BY = Text("No.", "编号"), Text("Kind", "种类"), Text("Entered by", "录入人")
@@ -80,7 +80,7 @@ def _filed(site: Site, entry: Evidence, as_json: bool) -> None:
     if as_json:
         print_json(evidence_json(site, entry))
         return
-    about = join([entry.kind.label, subject_words(entry), validity_words(site, entry)])
+    about = join([entry.kind.label, subject_words(entry), site.calendar.when(entry.period)])
     Screen(site.language).line(Text(f"Filed as no. {entry.id}: ", f"已录入，编号 {entry.id}："), about)
 
 
@@ -248,7 +248,7 @@ def list_(site: Site, as_json: bool) -> None:
             [
                 (
                     str(each.id),
-                    f"{calendar.local(each.time):%Y-%m-%d}",
+                    calendar.day(each.time),
                     each.label,
                     each.description,
                     each.who,
@@ -275,7 +275,7 @@ def _row(site: Site, on_file: EvidenceOnFile, entry: Evidence) -> list[Cell]:
         str(entry.id),
         entry.kind.label,
         subject_words(entry),
-        validity_words(site, entry),
+        site.calendar.when(entry.period),
         join(map(Text.same, paper), NEWLINE),
         entry.who,
         join(state) or Text("in order", "正常"),

@@ -12,7 +12,7 @@ from kilnwatch.cli.printing.screen import Cell, Screen, print_json
 from kilnwatch.config.checks.polled import warnings
 from kilnwatch.config.devices.polled import PolledDevice
 from kilnwatch.config.devices.registers import Table
-from kilnwatch.config.site import Site, look_up
+from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.text import NEWLINE, Language, Text, join
@@ -47,7 +47,7 @@ _NONE = "–"
 def command(
     site: Site, device_id: str, register: str | None, table: Table, frames: bool, length: str, as_json: bool
 ) -> None:
-    device, patience = look_up(site.devices, device_id, Text("device", "设备")), parse_duration(length)
+    device, patience = site.device(device_id), parse_duration(length)
     if not isinstance(device, PolledDevice):
         if register is not None:
             raise InputError("--register is for Modbus devices.", "--register 仅适用于 Modbus 设备。")

@@ -4,7 +4,7 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
-from kilnwatch.config.site import Site, look_up
+from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.store import set_aside
 from kilnwatch.store.store import Store
@@ -20,7 +20,7 @@ _MOST_SHOWN = 400
 @json_option
 def command(site: Site, device: str | None, limit: int, as_json: bool) -> None:
     if device is not None:
-        look_up(site.devices, device, Text("device", "设备"))
+        site.device(device)
     with Store(site) as store, store.read() as tx:
         found = set_aside.listed(tx, device, limit + 1)
     entries, more = found[:limit], len(found) > limit

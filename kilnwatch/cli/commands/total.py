@@ -3,12 +3,11 @@
 import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
-from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
+from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json, total_cells
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.totals.formulas import standard_coal
 from kilnwatch.evaluator.totals.history import History, open_history
-from kilnwatch.model.quantities import printed_unit
-from kilnwatch.model.ranges import show, show_range, show_share
+from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period, system_clock
@@ -45,16 +44,7 @@ def _print(history: History, name: str, period: Period) -> None:
         screen.line(SIMULATED)
     screen.table(
         ["", Text("Value", "数值"), Text("Range", "范围"), Text("Unit", "单位"), Text("Coverage", "覆盖率")],
-        [
-            (
-                label,
-                show(each.range.value, digits=7),
-                show_range(each.range, digits=7),
-                printed_unit(each.unit),
-                show_share(each.coverage),
-            )
-            for label, each in totals.items()
-        ],
+        [(label, *total_cells(each)) for label, each in totals.items()],
         right=(1, 2, 4),
     )
     if point.kind is Kind.GAUGE and (extremes := history.extremes(name, period)):

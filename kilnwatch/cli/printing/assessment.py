@@ -1,6 +1,6 @@
 """Prints an assessment, and the working behind one of its indicators."""
 
-from kilnwatch.cli.printing.screen import Cell, Screen
+from kilnwatch.cli.printing.screen import Cell, Screen, total_cells
 from kilnwatch.config.lookups import outside_figures
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME
@@ -17,7 +17,6 @@ from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.quantities import printed_unit
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.text import COLON, COMMA, NOTHING, Text, join
-from kilnwatch.model.totals import Total
 from kilnwatch.views import assessment_words as words
 from kilnwatch.views.evidence import subject_words
 
@@ -191,16 +190,6 @@ def _overall(screen: Screen, assessment: Assessment) -> None:
         screen.line(Text("Period: ", "评价时段："), reason)
 
 
-def _total_cells(total: Total) -> list[Cell]:
-    figure = total.range
-    return [
-        show(figure.value, digits=7),
-        show_range(figure, digits=7),
-        printed_unit(total.unit),
-        show_share(total.coverage),
-    ]
-
-
 def _explain_input(screen: Screen, site: Site, product: str, outcome: InputOutcome) -> None:
     calendar = site.calendar
     screen.line()
@@ -226,11 +215,11 @@ def _explain_input(screen: Screen, site: Site, product: str, outcome: InputOutco
             [
                 f"during({each.name.name}, {each.name.during})" if each.name.during else each.name.name,
                 calendar.label(each.period),
-                *_total_cells(each.total),
+                *total_cells(each.total),
             ]
             for each in outcome.terms
         ]
-        rows.append([Text("Total", "合计"), "", *_total_cells(outcome.total)])
+        rows.append([Text("Total", "合计"), "", *total_cells(outcome.total)])
         screen.table(
             [Text("Point", "测点"), Text("Period", "时段"), _VALUE, _RANGE, _UNIT, _COVERAGE], rows, right=(2, 3, 5)
         )

@@ -12,8 +12,10 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text as Plain
 
-from kilnwatch.model.ranges import Verdict
+from kilnwatch.model.quantities import printed_unit
+from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.text import Language, Text
+from kilnwatch.model.totals import Total
 
 Cell = str | Text | Verdict
 
@@ -73,3 +75,13 @@ class Screen:
             sign, style = _VERDICTS[cell]
             return Plain(f"{sign} {cell.label.say(self.language)}", style=style)
         return Plain(_CONTROL.sub("�", cell if isinstance(cell, str) else cell.say(self.language)))
+
+
+def total_cells(total: Total) -> list[Cell]:
+    figure = total.range
+    return [
+        show(figure.value, digits=7),
+        show_range(figure, digits=7),
+        printed_unit(total.unit),
+        show_share(total.coverage),
+    ]

@@ -14,7 +14,6 @@ from kilnwatch.collector.collector import Collector
 from kilnwatch.collector.lazy_store import LazyStore, remember
 from kilnwatch.collector.lock import sole_collector
 from kilnwatch.collector.spool import Spool, spool_name
-from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.delivery.database_outage import OutageNotices
 from kilnwatch.model.delivery import Source
@@ -71,7 +70,7 @@ def tune_process() -> None:
 
 
 def _brokers(site: Site, clock: Clock) -> Iterator[AbstractContextManager[Source]]:
-    for name, device in mqtt_devices(site).items():
+    for name, device in site.mqtt_devices.items():
         if device.embedded:
             from kilnwatch.adapters.mqtt.embedded import EmbeddedSource  # slow to import, and seldom needed
 
@@ -80,7 +79,7 @@ def _brokers(site: Site, clock: Clock) -> Iterator[AbstractContextManager[Source
 
 def _held(site: Site, store: Store, now: Millis) -> dict[str, Held]:
     """What the store has from each logger, as far back as it may be asked for the rest."""
-    loggers, held = hj212_devices(site), {}
+    loggers, held = site.hj212_devices, {}
     with store.read() as tx:
         for name, record in health.of_devices(tx, loggers).items():
             recent = Period(now - loggers[name].history, now)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from kilnwatch.config.site import Site, look_up
+from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.text import Text, suggest
+from kilnwatch.model.text import suggest
 from kilnwatch.model.time import SECOND, Clock, Millis, Period
 from kilnwatch.simulators import polled, pushed
 from kilnwatch.simulators.plant import Plant
@@ -34,7 +34,7 @@ def _check(site: Site, fault: str) -> None:
     device, _, name = fault.rpartition(":")
     if name not in FAULTS:
         raise InputError(f'"{name}" is not a fault.', f'"{name}" 不是故障名称。', suggest(name, FAULTS))
-    devices = [look_up(site.devices, device, Text("device", "设备"))] if device else site.devices.values()
+    devices = [site.device(device)] if device else site.devices.values()
     family = name.partition("-")[0] if name in pushed.FAULTS else None
     if not any(family == (each.protocol if each.protocol in ("mqtt", "hj212") else None) for each in devices):
         raise InputError(

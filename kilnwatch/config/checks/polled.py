@@ -7,7 +7,6 @@ from kilnwatch.config.devices.lines import SERIAL_KEYS
 from kilnwatch.config.devices.polled import BcdDevice, Dlt645Device, ModbusDevice, PolledDevice, by_route
 from kilnwatch.config.devices.profiles import Channel, load_profile, profile_name
 from kilnwatch.config.fields import Finding
-from kilnwatch.config.lookups.devices import polled_devices
 from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.readings import Kind
@@ -15,7 +14,7 @@ from kilnwatch.model.text import Text
 
 
 def errors(site: Site) -> Iterator[Finding]:
-    devices = polled_devices(site)
+    devices = site.polled_devices
     unreachable = [finding for name, device in devices.items() for finding in _route_errors(f"devices.{name}", device)]
     yield from unreachable
     for sharing in () if unreachable else by_route(devices).values():
@@ -124,7 +123,7 @@ def _point_errors(key: str, point: Point, device: PolledDevice | None) -> Iterat
 def warnings(site: Site) -> Iterator[Finding]:
     profile = cache(lambda name: load_profile(name, site.folder))
     dials: dict[tuple[object, ...], str] = {}
-    for name, device in polled_devices(site).items():
+    for name, device in site.polled_devices.items():
         if not site.points_of(name):
             yield Finding(f"devices.{name}", Text("has no points, so it is never read.", "没有测点，不会被采集。"))
         model = profile_name(device.profile, device.protocol)

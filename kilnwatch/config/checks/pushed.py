@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.fields import Finding, is_loopback
-from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.sections.points import Point
 from kilnwatch.config.site import Site
 from kilnwatch.model.readings import Kind
@@ -15,11 +14,11 @@ from kilnwatch.model.time import DAY, HOUR, MINUTE, SECOND
 def errors(site: Site) -> Iterator[Finding]:
     for name, point in site.points.items():
         yield from _point_errors(site, f"points.{name}", point)
-    for name, device in mqtt_devices(site).items():
+    for name, device in site.mqtt_devices.items():
         yield from _mqtt_errors(f"devices.{name}", device)
-    client_ids = {name: (each.address, each.client_id) for name, each in mqtt_devices(site).items() if each.client_id}
-    loggers = {name: (each.listen.port, each.mn.upper()) for name, each in hj212_devices(site).items()}
-    brokers = {name: each.address.port for name, each in mqtt_devices(site).items() if each.embedded}
+    client_ids = {name: (each.address, each.client_id) for name, each in site.mqtt_devices.items() if each.client_id}
+    loggers = {name: (each.listen.port, each.mn.upper()) for name, each in site.hj212_devices.items()}
+    brokers = {name: each.address.port for name, each in site.mqtt_devices.items() if each.embedded}
     for setting, identities in (("client_id", client_ids), ("mn", loggers), ("port", brokers)):
         owners: dict[object, str] = {}
         for name, identity in identities.items():
@@ -94,7 +93,7 @@ def _mqtt_errors(key: str, device: MqttDevice) -> Iterator[Finding]:
 
 
 def warnings(site: Site) -> Iterator[Finding]:
-    for name, device in mqtt_devices(site).items():
+    for name, device in site.mqtt_devices.items():
         if device.embedded:
             text = Text(
                 "This broker acknowledges a message before it is on disk and holds none while Kilnwatch is down, so "

@@ -6,15 +6,14 @@ from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
 from kilnwatch.config.fields import Number, from_text
 from kilnwatch.model.errors import InputError
-from kilnwatch.model.readings import Quality
+from kilnwatch.model.readings import FLAGS, Quality
 from kilnwatch.model.text import suggest
 
 
 def _flag(name: str) -> Quality:
-    flags = {quality.flag: quality for quality in Quality}
-    if name not in flags:
-        raise InputError(f'"{name}" is not a flag.', f'"{name}" 不是数据标记。', suggest(name, flags))
-    return flags[name]
+    if name not in FLAGS:
+        raise InputError(f'"{name}" is not a flag.', f'"{name}" 不是数据标记。', suggest(name, FLAGS))
+    return FLAGS[name]
 
 
 def _not_zero(scale: float) -> float:

@@ -13,6 +13,7 @@ from kilnwatch.adapters.spreadsheets.sheet import Place
 from kilnwatch.config.site import Site
 from kilnwatch.model.corrections import Correction, CorrectionKind, corrected, in_force
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.quantities import reading_words
 from kilnwatch.model.readings import COUNTED, Kind, OriginKind, Quality, Series, states_quantity
 from kilnwatch.model.text import COLON, NOTHING, Text
 from kilnwatch.model.time import ALL_TIME, DAY, HOUR, LONGEST_SPAN, MINUTE, Millis, Period
@@ -277,10 +278,7 @@ class _BatchWriter:
         return calendar.label(Period(start, start + int(span))) if span else calendar.show(start)
 
     def _shown(self, name: str, value: float, quality: int) -> Text:
-        unit, flag = self._site.points[name].unit, Quality(quality).label
-        figure = Text.same(f"{value:.15g}" + f" {unit}" * (unit != "1"))
-        figure = Text("no value", "无数值") if isnan(value) else figure
-        return figure + (Text(f" ({flag.en})", f"（{flag.zh}）") if quality > Quality.MANUAL else NOTHING)
+        return reading_words(None if isnan(value) else value, Quality(quality), self._site.points[name].unit)
 
     def _two_values(self, name: str, one: Any, other: Any) -> InputError:
         one, other = sorted((one, other), key=lambda row: (row["place"], row["row"]))

@@ -25,7 +25,7 @@ def evidence(facts: Facts, imprint: Imprint) -> Iterator[Block]:
     yield table if table.rows else Paragraph(Text("Nothing is on file for this period.", "本报告期尚无证明材料。"))
     if facts.assessment.incidents:
         rows: list[Row] = [
-            [facts.day(e.time), e.label, e.description, e.withdrawal.reason if e.withdrawal else DASH]
+            [facts.calendar.day(e.time), e.label, e.description, e.withdrawal.reason if e.withdrawal else DASH]
             for e in facts.assessment.incidents
         ]
         headers = [Text("Day", "日期"), Text("Kind", "类别"), Text("What happened", "情况")]
@@ -43,7 +43,7 @@ def evidence_table(facts: Facts, imprint: Imprint) -> Table:
             str(each.id),
             join([Text.same(each.title), _provenance(facts, each), _state(each)], NEWLINE),
             subject_names(facts.site, each, facts.assessment.product),
-            facts.when(each.period),
+            facts.calendar.when(each.period),
             files.get(each.id, lost if each.file and not each.withdrawal else DASH),
         ]
         for each in facts.assessment.evidence
@@ -63,7 +63,7 @@ def attachments_table(facts: Facts, imprint: Imprint) -> Table:
 def tracing(facts: Facts, imprint: Imprint) -> Iterator[Block]:
     yield Heading(Text("Tracing and checking", "数据追溯与核验"), annex=True)
     yield Heading(Text("From a figure to its readings", "从指标追溯到读数"), 2)
-    month = facts.day(facts.assessment.period.start)[:7]
+    month = facts.calendar.day(facts.assessment.period.start)[:7]
     yield Bullets(
         [
             Text(
@@ -105,7 +105,7 @@ def tracing(facts: Facts, imprint: Imprint) -> Iterator[Block]:
         "",
         [Text("Revision", "版次"), Text("Issued", "发布时间"), Text("By", "发布人"), Text("Why", "原因"), VERDICT],
         [
-            [f"R{revision}", facts.site.calendar.show(time), who, reason or (first if revision == 1 else DASH), verdict]
+            [f"R{revision}", facts.calendar.show(time), who, reason or (first if revision == 1 else DASH), verdict]
             for revision, time, who, reason, verdict in issues
         ],
         note=Text("Each revision replaces those before it.", "新版次取代此前各版次。") if imprint.earlier else NOTHING,
@@ -124,7 +124,7 @@ def _file(enclosure: Enclosure) -> str:
 
 
 def _provenance(facts: Facts, entry: Evidence) -> Text:
-    day = facts.day(entry.entered)
+    day = facts.calendar.day(entry.entered)
     filed = Text(f"filed by {entry.who} on {day}", f"{entry.who} 于 {day} 录入")
     return join([entry.kind.label, Text.same(entry.issuer), filed])
 

@@ -24,7 +24,7 @@ def page_marks(assessment: Assessment) -> list[Text]:
 
 def statement(facts: Facts) -> Paragraph:
     assessment, company, product, standard = facts.assessment, facts.company, facts.product, facts.standard
-    when = facts.when(assessment.period)
+    when = facts.calendar.when(assessment.period)
     if assessment.verdict is Verdict.PASS:
         words = Text(
             f"{company.en} declares that, for the reporting period {when.en}, its product {product.en} meets the "

@@ -127,7 +127,7 @@ def indicator_reasons(facts: Facts) -> Iterator[Block]:
         if each.figure.window.start != facts.assessment.period.start or (
             each.figure.window.end < min(facts.assessment.period.end, facts.assessment.made)
         ):
-            when = facts.when(each.figure.window)
+            when = facts.calendar.when(each.figure.window)
             lines.append(each.spec.name + Text(f": it covers {when.en}", f"：统计区间为 {when.zh}"))
     if lines:
         yield Bullets(lines)
@@ -199,7 +199,7 @@ def _input_row(facts: Facts, window: Period, outcome: InputOutcome) -> list[Cell
     site, total = facts.site, outcome.total
     parts = list(site.binding(facts.assessment.product, outcome.id).over(window, site.calendar))
     bound = [
-        (facts.when(part) + COLON if len(parts) > 1 else NOTHING) + over_points(site, text)
+        (facts.calendar.when(part) + COLON if len(parts) > 1 else NOTHING) + over_points(site, text)
         for part, text in parts
         if text
     ]

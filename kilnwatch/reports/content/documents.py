@@ -63,7 +63,7 @@ def issue_marks(facts: Facts, imprint: Imprint) -> list[Text]:
 
 
 def summary(facts: Facts, alerts: Sequence[Alert]) -> Document:
-    assessment, made = facts.assessment, facts.site.calendar.show(facts.assessment.made)
+    assessment, made = facts.assessment, facts.calendar.show(facts.assessment.made)
     tally = conclusion.tally(each.verdict for each in assessment.indicators)
     unmet = [each for each in assessment.requirements if each.verdict is Verdict.FAIL and not each.spec.recommended]
     blocks = [
@@ -87,15 +87,15 @@ def summary(facts: Facts, alerts: Sequence[Alert]) -> Document:
     return Document(
         summary_title(facts),
         blocks,
-        subtitle=[facts.standard, facts.when(assessment.period)],
-        number=facts.site.calendar.label(assessment.period),
+        subtitle=[facts.standard, facts.calendar.when(assessment.period)],
+        number=facts.calendar.label(assessment.period),
         issuer=facts.company,
         marks=[*marks(assessment), Text("SUMMARY: no claim of conformity", "简报，不作符合性声明")],
     )
 
 
 def summary_title(facts: Facts) -> Text:
-    label = facts.site.calendar.label(facts.assessment.period)
+    label = facts.calendar.label(facts.assessment.period)
     return Text(f"{facts.product.en}: summary of {label}", f"{facts.product.zh} {label} 简报")
 
 

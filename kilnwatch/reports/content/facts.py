@@ -14,7 +14,7 @@ from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summa
 from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.readings import Origin
 from kilnwatch.model.text import Text
-from kilnwatch.model.time import Millis, Period
+from kilnwatch.model.time import Calendar, Period
 from kilnwatch.reports.content.enclosures import Enclosure
 from kilnwatch.reports.document.part import LifeCyclePart
 from kilnwatch.store.declarations import Issued, reference
@@ -64,15 +64,9 @@ class Facts:
         permit = [each for outcome in self.assessment.requirements for each in outcome.stacks]
         return [(STANDARD, each) for each in own] + [(PERMIT, each) for each in permit or self.permits]
 
-    def when(self, period: Period) -> Text:
-        calendar = self.site.calendar
-        if all(calendar.around(edge, "day").start == edge for edge in (period.start, period.end)):
-            return calendar.dates(period)
-        start, end = calendar.show(period.start), calendar.show(period.end)
-        return Text(f"{start} to {end}", f"{start} 至 {end}")
-
-    def day(self, time: Millis) -> str:
-        return self.site.calendar.local(time).date().isoformat()
+    @property
+    def calendar(self) -> Calendar:
+        return self.site.calendar
 
     def point_name(self, point: str) -> str:
         name = self.site.points[point].name

@@ -37,10 +37,10 @@ def cover(facts: Facts, imprint: Imprint) -> list[tuple[Words, Cell]]:
     return [
         (_NUMBER, imprint.reference),
         (_APPLICANT, facts.company),
-        (PERIOD, facts.when(facts.assessment.period)),
+        (PERIOD, facts.calendar.when(facts.assessment.period)),
         (_AUTHOR, documents.author or NOT_GIVEN),
         (_REVIEWER, documents.reviewer or NOT_GIVEN),
-        (_DATE, facts.day(facts.assessment.made)),
+        (_DATE, facts.calendar.day(facts.assessment.made)),
     ]
 
 
@@ -60,9 +60,9 @@ def basic_information(facts: Facts, imprint: Imprint) -> Iterator[Block]:
             (_NUMBER, imprint.reference),
             (_AUTHOR, site.documents.author or NOT_GIVEN),
             (_REVIEWER, site.documents.reviewer or NOT_GIVEN),
-            (_DATE, facts.day(assessment.made)),
-            (PERIOD, facts.when(assessment.period)),
-            (BASE_PERIOD, facts.when(assessment.base_period)),
+            (_DATE, facts.calendar.day(assessment.made)),
+            (PERIOD, facts.calendar.when(assessment.period)),
+            (BASE_PERIOD, facts.calendar.when(assessment.base_period)),
             (Text("Time zone", "时区"), site.site.timezone),
             (Text("Software", "软件工具"), f"Kilnwatch {__version__}"),
         ]
@@ -109,7 +109,7 @@ def _parameters(facts: Facts) -> Iterator[tuple[Words, Cell]]:
                     shown = spec.choices[value]
                 else:
                     shown = quantity(show(value, digits=9), spec.unit or "1")
-                since = Text(f" from {facts.day(part.start)}", f"（{facts.day(part.start)} 起）")
+                since = Text(f" from {facts.calendar.day(part.start)}", f"（{facts.calendar.day(part.start)} 起）")
                 lines.append(shown + (NOTHING if part.start == assessment.period.start else since))
             before = value
         yield spec.name, join(lines)

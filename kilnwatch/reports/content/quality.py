@@ -74,7 +74,7 @@ def gaps_table(facts: Facts) -> Table:
         for gap in outcome.total.gaps:
             amount = quantity(show(gap.width), unit_of.get(gap, outcome.total.unit))
             width = amount if isfinite(gap.width) else Text("unbounded", "无上限")
-            rows.append([outcome.spec.name, gap.describe(facts.site.calendar), width])
+            rows.append([outcome.spec.name, gap.describe(facts.calendar), width])
     return Table(
         Text("Gaps in the inputs", "输入项的数据缺口"),
         [Text("Input", "输入项"), Text("Gap", "缺口"), Text("Unknown amount", "不确定量")],
@@ -91,7 +91,7 @@ def corrections_table(facts: Facts) -> Table:
     rows: list[Row] = [
         [
             str(each.correction.id),
-            f"{facts.day(each.correction.made)}\n{each.correction.who}",
+            f"{facts.calendar.day(each.correction.made)}\n{each.correction.who}",
             each.kind_words,
             join((point_name(facts.site, name) for name in each.points), COMMA, most=4),
             each.what,

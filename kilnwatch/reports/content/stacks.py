@@ -65,7 +65,7 @@ def hours_table(facts: Facts) -> Table:
         for rank, hour, value, limit, finding in (*hours, *doubtful, *exempt):
             where: list[Cell] = [facts.outlet_name(stack.outlet), pollutant_name(stack.pollutant)]
             figures = [show(value, *([] if limit is None else [limit])), show(limit)]
-            found.append((rank, hour, [facts.site.calendar.show(hour), *where, *figures, whose, finding]))
+            found.append((rank, hour, [facts.calendar.show(hour), *where, *figures, whose, finding]))
     return Table(
         Text("Exceeded, doubtful and exempt hours", "超标、存疑与豁免小时清单"),
         [Text("Hour from", "小时起点"), _OUTLET, _POLLUTANT, VALUE, LIMIT, _WHOSE, Text("Finding", "情况")],
@@ -78,7 +78,7 @@ def hours_table(facts: Facts) -> Table:
 def results_table(facts: Facts) -> Table:
     rows: list[Row] = [
         [
-            facts.site.calendar.show(result.time),
+            facts.calendar.show(result.time),
             facts.outlet_name(outlet),
             pollutant_name(pollutant),
             "< " * (result.quality is Quality.BELOW_DETECTION) + show(result.value, digits=9),
@@ -139,7 +139,7 @@ def _statistics(facts: Facts) -> Table:
     for outlet, own in facts.emissions.items():
         online = {pollutant: each.online for pollutant, each in own.items() if each.online}
         dated = facts.site.outlets[outlet].reference_oxygen
-        oxygen = dated and dated.at(facts.assessment.period.end - 1, facts.site.calendar)
+        oxygen = dated and dated.at(facts.assessment.period.end - 1, facts.calendar)
         basis = NOTHING if oxygen is None else Text(f" (at {oxygen:g} % O₂)", f"（基准含氧量 {oxygen:g} %）")
         rows += [Band(Text.same(facts.outlet_name(outlet)) + basis)] if online else []
         rows += [_statistics_row(facts, outlet, *each) for each in online.items()]
@@ -179,7 +179,7 @@ def _caps(facts: Facts) -> Table:
         [
             facts.outlet_name(outlet),
             pollutant_name(pollutant),
-            facts.site.calendar.label(cap.year),
+            facts.calendar.label(cap.year),
             show_range(cap.mass.range, cap.cap),
             show(cap.cap),
             cap.verdict,
@@ -211,7 +211,7 @@ def _chart(facts: Facts, outlet: str, pollutant: str, summary: PollutantSummary)
     within = (hours.valid & (hours.hour >= day.period.start) & (hours.hour < day.period.end) for day in online.days)
     highest = [float(hours.value[each].max()) if each.any() else None for each in within]
     limits = _limits(facts, outlet, pollutant)
-    days = [facts.day(day.period.start) for day in online.days]
+    days = [facts.calendar.day(day.period.start) for day in online.days]
     chart = Lines(
         [day[:7] * day.endswith("-01") if len(days) > _MOST_DATES else day[5:] for day in days],
         [Series(Text("Daily mean", "日均值"), [day.value for day in online.days]), Series(_HIGHEST, highest)],

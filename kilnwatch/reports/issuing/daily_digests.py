@@ -55,7 +55,7 @@ def digest_days(tx: Transaction, spans: Spans) -> list[Day]:
         while days:
             batch, days = days[:at_once], days[at_once:]
             edges = [*(day.start for day in batch), batch[-1].end]
-            names = [tx.calendar.local(day.start).date().isoformat() for day in batch]
+            names = [tx.calendar.day(day.start) for day in batch]
             part = Period(edges[0], edges[-1])
             series = readings.current(tx, [name for name in spans if any(map(part.overlap, spans[name]))], part)
             for point, each in series.items():

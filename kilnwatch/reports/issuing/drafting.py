@@ -142,7 +142,7 @@ def _sources(
     history: History, facts: Facts, spans: daily_digests.Spans, digested: Sequence[daily_digests.Day]
 ) -> Iterator[Source]:
     known, period = {each.id: each for each in origins.listed(history.tx)}, facts.assessment.period
-    first, last = facts.day(period.start), facts.day(period.end - 1)
+    first, last = facts.calendar.day(period.start), facts.calendar.day(period.end - 1)
     within = [each for each in digested if first <= each.day <= last]
     for point in (each for each in facts.site.points if each in spans):
         own, counts = [each for each in within if each.point == point], Counter[int]()
@@ -152,7 +152,7 @@ def _sources(
 
 
 def _json(facts: Facts, imprint: Imprint, language: Language) -> Json:
-    site, assessment, calendar = facts.site, facts.assessment, facts.site.calendar
+    site, assessment, calendar = facts.site, facts.assessment, facts.calendar
 
     def plain(section: object, *keys: str) -> Json:
         return {key: say(getattr(section, key), language) or None for key in keys}

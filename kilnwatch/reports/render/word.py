@@ -21,7 +21,7 @@ from kilnwatch.reports.document.drawing import RULE, TINT, VERDICT_COLOURS, WIDT
 from kilnwatch.reports.render.columns import PADDING, fit
 from kilnwatch.reports.render.pages import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, TALLEST_PICTURE
 from kilnwatch.reports.render.png import render_png
-from kilnwatch.reports.render.word_styles import apply_styles, twips
+from kilnwatch.reports.render.word_styles import apply_styles, shading, twips
 from kilnwatch.reports.render.words import CONTENTS, DATE, PAGE, SIGNATURE, in_bold, marks_line
 
 _KEEP, _NEW_PAGE = "<w:keepNext/>", "<w:pageBreakBefore/>"
@@ -63,10 +63,6 @@ def _paragraph(style: str, runs: str = "", properties: str = "") -> str:
 def _cell(width: float, content: str, properties: str = "", place: str = "center") -> str:
     size = f'<w:tcW w:w="{twips(width)}" w:type="dxa"/>'
     return f'<w:tc><w:tcPr>{size}{properties}<w:vAlign w:val="{place}"/></w:tcPr>{content}</w:tc>'
-
-
-def _shaded(colour: str) -> str:
-    return f'<w:shd w:val="clear" w:color="auto" w:fill="{colour[1:]}"/>'
 
 
 def _row(cells: Iterable[str], properties: str = "") -> str:
@@ -154,7 +150,7 @@ class _Writer:
                 yield from (_paragraph("List", self.run("•") + _TAB + self.run(item)) for item in block.items)
             case blocks.Fields():
                 rows = (
-                    [_cell(132, self.text("Cell", name), _shaded(TINT)), _cell(WIDTH - 132, self.text("Cell", value))]
+                    [_cell(132, self.text("Cell", name), shading(TINT)), _cell(WIDTH - 132, self.text("Cell", value))]
                     for name, value in block.rows
                 )
                 yield _table([132, WIDTH - 132], map(_row, rows))
@@ -173,14 +169,14 @@ class _Writer:
         columns = fit(table, self.language)
         widths, size = columns.widths, columns.size
         heads = (self.text("CellHead", each, size=size) for each in table.headers)
-        rows = [_row((_cell(*each, _shaded(TINT)) for each in zip(widths, heads, strict=True)), "<w:tblHeader/>")]
+        rows = [_row((_cell(*each, shading(TINT)) for each in zip(widths, heads, strict=True)), "<w:tblHeader/>")]
         last = len(table.rows) - 1
         for number, row in enumerate(table.rows):
             keep = _KEEP * (
                 bool(table.note or signed) if number == last else last < _SHORT_TABLE or number in (0, last - 1)
             )
             if isinstance(row, Band):
-                across = f'<w:gridSpan w:val="{len(widths)}"/>{_shaded("#f7f9f9")}'
+                across = f'<w:gridSpan w:val="{len(widths)}"/>{shading("#f7f9f9")}'
                 rows.append(_row([_cell(WIDTH, self.text("CellBand", row.text, size=size), across)]))
             else:
                 styles = ("CellFigure" if index in table.figures else "Cell" for index in range(len(row)))

@@ -89,7 +89,7 @@ def _border(colour: str, *sides: str, weight: int = 4, space: int = 2) -> str:
     return f"<w:pBdr>{''.join(lines)}</w:pBdr>"
 
 
-def _shading(colour: str) -> str:
+def shading(colour: str) -> str:
     return f'<w:shd w:val="clear" w:color="auto" w:fill="{colour[1:]}"/>'
 
 
@@ -112,7 +112,7 @@ def _styles() -> Iterator[str]:
     yield _style("toc 1", 10, space=(6, 0))
     yield _style("toc 2", 10, space=(2, 0), indent='w:left="320"')
     for name, colour, tint in (("Statement", ACCENT, TINT), ("Warning", RED, RED_TINT)):
-        frame = "<w:keepLines/>" + _border(colour, "top", "left", "bottom", "right", space=8) + _shading(tint)
+        frame = "<w:keepLines/>" + _border(colour, "top", "left", "bottom", "right", space=8) + shading(tint)
         yield _style(name, 10.5, frame=frame, space=(10, 6), leading=1.3, indent='w:left="170" w:right="170"')
     yield _style("caption", 9, bold=True, space=(7, 3), align="center")
     yield _style("Picture", 10, keep=True, space=(10, 0), leading=1, align="center")
@@ -122,5 +122,5 @@ def _styles() -> Iterator[str]:
     yield _style("Cell Band", 9, ACCENT, bold=True, keep=True)
     yield _style("Gap", 3, leading=1)
     yield _style("header", 8, GREY, frame=_border(RULE, "bottom") + right_tab, space=(0, 2))
-    yield _style("Marks", 8.5, RED, bold=True, frame=_shading(RED_TINT), space=(0, 10), leading=1.3, align="center")
+    yield _style("Marks", 8.5, RED, bold=True, frame=shading(RED_TINT), space=(0, 10), leading=1.3, align="center")
     yield _style("footer", 8, GREY, frame=right_tab)

@@ -43,7 +43,7 @@ _ABOUT = Text(
 
 def evidence_workbook(history: History, facts: Facts, imprint: Imprint, language: Language) -> bytes:
     assessment = facts.assessment
-    about = (facts.company, facts.product, facts.when(assessment.period), Text.same(imprint.reference))
+    about = (facts.company, facts.product, facts.calendar.when(assessment.period), Text.same(imprint.reference))
     marks = join(documents.issue_marks(facts, imprint), Text.same("  |  "))
     book = Book(say(join(about, Text.same(" · ")), language), say(marks, language), language)
     sheet, workings = Sheet(book, Text("Indicators", "评价指标"), _ABOUT, _COLUMNS), Workings(book, facts)

@@ -51,7 +51,7 @@ class Months:
         self._months = list(history.calendar.split(period, "month"))
         columns: list[tuple[Words, float]] = [(POINT, 22), (Text("Figure", "项目"), 26), (Text("Span", "区间"), 28)]
         columns += [(UNIT, 11), (Text("Whole span", "全区间"), 14)]
-        columns += [(facts.day(each.start)[:7], 12) for each in self._months]
+        columns += [(facts.calendar.day(each.start)[:7], 12) for each in self._months]
         self._sheet = Sheet(book, name, _ABOUT, [*columns, (_REST, 12)])
         self._written: dict[object, Calc] = {}
 
@@ -138,7 +138,9 @@ class Months:
         return [input_total(history, point, binding, unit, part).terms[0].total if part else None for part in parts]
 
     def _add(self, point: str, what: Text, span: Period, unit: str, whole: Entry, months: Sequence[Entry]) -> None:
-        self._sheet.add([self._facts.point_name(point), what, self._facts.when(span), unit_words(unit), whole, *months])
+        self._sheet.add(
+            [self._facts.point_name(point), what, self._facts.calendar.when(span), unit_words(unit), whole, *months]
+        )
 
 
 def _values(totals: Sequence[Total | None]) -> list[float | None]:

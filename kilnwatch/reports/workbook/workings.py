@@ -163,7 +163,7 @@ class Workings:
         return self._listed[key]
 
     def _add(self, key: str, name: Text, span: Period, source: Words, unit: str, figures: list[Entry]) -> None:
-        self._inputs.add([key, name, self._facts.when(span), source, unit_words(unit), *figures])
+        self._inputs.add([key, name, self._facts.calendar.when(span), source, unit_words(unit), *figures])
 
 
 def _bound(text: str, terms: list[Term], unit: str, months: Months) -> Calc:

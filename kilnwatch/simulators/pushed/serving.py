@@ -8,7 +8,6 @@ from threading import Event, Thread
 
 from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.fields import Address, is_loopback
-from kilnwatch.config.lookups.devices import hj212_devices, mqtt_devices
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import SECOND, Clock, Millis, Period
@@ -31,7 +30,7 @@ def serve(
 
     Loggers send `backlog` as minute data as soon as they connect.
     """
-    gateways, loggers = mqtt_devices(site), hj212_devices(site)
+    gateways, loggers = site.mqtt_devices, site.hj212_devices
     for name, gateway in gateways.items():
         _require_loopback(name, gateway.address.dialled if gateway.embedded else gateway.address)
     for name, logger in loggers.items():

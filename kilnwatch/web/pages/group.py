@@ -7,9 +7,8 @@ from starlette.responses import Response
 
 from kilnwatch.config.fields import is_loopback
 from kilnwatch.config.site import Site
-from kilnwatch.web.frame import frame_of
 from kilnwatch.web.group_overview import FRESH_FOR, GroupOverview
-from kilnwatch.web.rendering import still_page
+from kilnwatch.web.rendering import frame_of, still_page
 from kilnwatch.web.request_context import Unchanged, Viewer
 
 router = APIRouter()

@@ -35,8 +35,8 @@ def shift(scheduler, name, delta):
 @pytest.mark.parametrize("late", [timedelta(seconds=2), timedelta(days=400)])
 def test_a_late_job_runs_late_and_once(scheduler, schedule, late):
     runs = []
-    agenda = schedule(Job("daily", runs.append, DAY))
-    eventually(lambda: runs and not agenda.slots["daily"].errand.busy)
+    site_jobs = schedule(Job("daily", runs.append, DAY))
+    eventually(lambda: runs and not site_jobs.slots["daily"].task.busy)
     shift(scheduler, "daily", -late)
     eventually(lambda: len(runs) > 1)
     time.sleep(0.2)
@@ -69,32 +69,32 @@ def test_one_site_s_slow_job_does_not_hold_up_another_s(schedule):
 
 def test_a_commit_during_a_run_makes_it_run_again(schedule):
     runs, proceed = [], Event()
-    agenda = schedule(Job("live", lambda ctx: runs.append(ctx) or proceed.wait(), DAY, on_commit=True))
+    site_jobs = schedule(Job("live", lambda ctx: runs.append(ctx) or proceed.wait(), DAY, on_commit=True))
     eventually(lambda: runs)
-    agenda.wake()
+    site_jobs.wake()
     proceed.set()
     assert eventually(lambda: len(runs) > 1)
 
 
 def test_a_hung_job_times_out_runs_again_and_can_then_store_nothing(schedule):
-    turns, others, freed = [], [], Event()
-    hangs = Job("hangs", lambda ctx: turns.append(ctx) or freed.wait(), 10, timeout=50)
-    agenda = schedule(hangs, Job("other", others.append, 10))
-    eventually(lambda: len(turns) == 3 and turns[2].abandoned.is_set())
-    assert "took over 50ms" in agenda.failures()["hangs"].cause.en
+    contexts, others, freed = [], [], Event()
+    hangs = Job("hangs", lambda ctx: contexts.append(ctx) or freed.wait(), 10, timeout=50)
+    site_jobs = schedule(hangs, Job("other", others.append, 10))
+    eventually(lambda: len(contexts) == 3 and contexts[2].abandoned.is_set())
+    assert "took over 50ms" in site_jobs.failures()["hangs"].cause.en
     before = len(others)
     eventually(lambda: len(others) > before + 5)
-    assert len(turns) == 3
-    with pytest.raises(SupersededError), turns[0].write():
+    assert len(contexts) == 3
+    with pytest.raises(SupersededError), contexts[0].write():
         pass
     freed.set()
-    assert eventually(lambda: agenda.failures()["hangs"] is None)
+    assert eventually(lambda: site_jobs.failures()["hangs"] is None)
 
 
 def test_a_job_that_fails_is_logged_once_and_runs_again(schedule, caplog):
     runs = []
-    agenda = schedule(Job("fails", lambda ctx: runs.append(ctx) or 1 / (len(runs) > 3), 10))
-    eventually(lambda: len(runs) > 4 and agenda.failures()["fails"] is None)
+    site_jobs = schedule(Job("fails", lambda ctx: runs.append(ctx) or 1 / (len(runs) > 3), 10))
+    eventually(lambda: len(runs) > 4 and site_jobs.failures()["fails"] is None)
     assert caplog.text.count('The job "fails" failed') == 1
 
 

@@ -8,7 +8,7 @@ from kilnwatch.model.time import Millis
 
 def expiry(site: Site, topic: Topic, where: Text, due: Millis, now: Millis, about: tuple[str, ...]) -> Finding | Good:
     """`due` is the first instant at which it is no longer valid. Running out makes a second, graver alert."""
-    last_day, warned = f"{site.calendar.local(due - 1):%Y-%m-%d}", due - site.alerts.expiry_notice
+    last_day, warned = site.calendar.day(due - 1), due - site.alerts.expiry_notice
     if now < warned:
         return Good(topic, Text(f"It is now valid through {last_day}.", f"有效期已延至 {last_day}。"))
     if now < due:
