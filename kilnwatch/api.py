@@ -13,8 +13,8 @@ from kilnwatch.model.errors import InputError
 from kilnwatch.model.readings import OriginKind
 from kilnwatch.model.text import Language
 from kilnwatch.model.time import system_clock
-from kilnwatch.records.api_entries import add_readings
 from kilnwatch.records.batches.storing import ConflictError, Source
+from kilnwatch.records.entries import add_readings
 from kilnwatch.records.imports import import_file
 from kilnwatch.reports.issuing.issue import issue, receipt_json
 from kilnwatch.reports.issuing.verify import declarations_in, verifications_json, verify

@@ -1,11 +1,9 @@
 """A store that is opened when it can be, since collection must not wait for a database that is away."""
 
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
-from typing import Self
 
 from kilnwatch.collector.spool import Spool, unwritable
 from kilnwatch.config.site import Site
@@ -17,25 +15,18 @@ log = logging.getLogger(__name__)
 _START_SECONDS = 5
 
 
-class LazyStore:
+class LazyStore(ExitStack):
     """A store that is passed in is its owner's to close."""
 
     def __init__(self, site: Site, store: Store | None = None) -> None:
+        super().__init__()
         self.site, self.opened = site, store
-        self._close: Callable[[], None] = lambda: None
         self._lock = Lock()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._close()
 
     def open(self) -> Store:
         with self._lock:
             if self.opened is None:
-                self.opened = Store(self.site)
-                self._close = self.opened.close
+                self.opened = self.enter_context(Store(self.site))
             return self.opened
 
     def installation(self, spool: Spool) -> str:

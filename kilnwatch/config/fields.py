@@ -76,6 +76,17 @@ def from_text(parse: Callable[[str], T]) -> Callable[[object], T]:
     return lambda value: parse(str(value))
 
 
+def matching(pattern: str, en: str, zh: str) -> AfterValidator:
+    """Refuses any other text with these words, in which {text} stands for it."""
+
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise InputError(en.format(text=text), zh.format(text=text))
+        return text
+
+    return AfterValidator(check)
+
+
 def _address(text: str) -> Address:
     found = re.fullmatch(r"\s*(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+)):(\d{1,5})\s*", text)
     if not found or not 0 < int(found[3]) < 65536:
@@ -86,13 +97,19 @@ def _address(text: str) -> Address:
     return Address(found[1] or found[2], int(found[3]))
 
 
-def _id(text: str) -> str:
-    if not re.fullmatch(r"\w[\w-]{0,63}", text):
-        raise InputError(
-            f'The id "{text}" must be 1 to 64 letters, digits, _ or -.',
-            f'标识 "{text}" 须由 1 至 64 个文字、数字、_ 或 - 组成。',
-        )
-    return text
+def _words(value: object) -> Text:
+    if isinstance(value, str):
+        return Text.same(value)
+    if isinstance(value, dict) and value.keys() == {"en", "zh"} and all(isinstance(v, str) for v in value.values()):
+        return Text(**value)
+    raise InputError('must be a string, or { en = "…", zh = "…" }.', '须为文字，或 { en = "…", zh = "…" }。')
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def _unit(text: str) -> str:
@@ -173,7 +190,17 @@ else:
             return Annotated[Dated, _DatedSchema(of)]
 
 
-Id = Annotated[str, AfterValidator(_id)]
+_ID = matching(
+    r"\w[\w-]{0,63}",
+    'The id "{text}" must be 1 to 64 letters, digits, _ or -.',
+    '标识 "{text}" 须由 1 至 64 个文字、数字、_ 或 - 组成。',
+)
+_POINT_ID = matching(
+    r"[^\W\d]\w{0,63}",
+    'The id "{text}" is used in formulas, so it must be up to 64 letters, digits or _, with no digit first.',
+    '标识 "{text}" 要用于公式，须由至多 64 个文字、数字或 _ 组成，且不以数字开头。',
+)
+Id = Annotated[str, _ID]
 Number = Annotated[float, BeforeValidator(_not_true_or_false)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_true_or_false)]
 NotNegative = Annotated[float, Field(ge=0), BeforeValidator(_not_true_or_false)]
@@ -185,31 +212,7 @@ Listen = Annotated[Address, PlainValidator(from_text(_address), json_schema_inpu
 Port = Annotated[int, Field(ge=1, le=65535)]
 
 
-def _point_id(text: str) -> str:
-    if not re.fullmatch(r"[^\W\d]\w{0,63}", text):
-        raise InputError(
-            f'The id "{text}" is used in formulas, so it must be up to 64 letters, digits or _, with no digit first.',
-            f'标识 "{text}" 要用于公式，须由至多 64 个文字、数字或 _ 组成，且不以数字开头。',
-        )
-    return text
-
-
-def _words(value: object) -> Text:
-    if isinstance(value, str):
-        return Text.same(value)
-    if isinstance(value, dict) and value.keys() == {"en", "zh"} and all(isinstance(v, str) for v in value.values()):
-        return Text(**value)
-    raise InputError('must be a string, or { en = "…", zh = "…" }.', '须为文字，或 { en = "…", zh = "…" }。')
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
-PointId = Annotated[str, AfterValidator(_point_id)]
+PointId = Annotated[str, _POINT_ID]
 Words = Annotated[
     Text,
     PlainValidator(_words, json_schema_input_type=str),

@@ -103,6 +103,10 @@ class Site(Section):
     def point(self, name: str) -> Point:
         return look_up(self.points, name, POINT)
 
+    def point_name(self, point: str) -> Text:
+        """One that has no name, or has left the site file, goes by its id."""
+        return Text.same((self.points[point].name if point in self.points else "") or point)
+
     def device(self, name: str) -> Device:
         return look_up(self.devices, name, DEVICE)
 

@@ -77,7 +77,7 @@ def corrected(received: Series, corrections: Sequence[Correction]) -> Series:
             if each.quality is not None:
                 series = replace(series, quality=np.where(inside, int(each.quality), series.quality))
             if each.factor is not None:
-                series = series.with_values(np.where(inside, series.value * each.factor, series.value))
+                series = replace(series, value=np.where(inside, series.value * each.factor, series.value))
     return _distinct(series.in_order())
 
 

@@ -1,7 +1,7 @@
 """A reading, and many readings of one point as arrays."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 from functools import partial
 from math import isnan, nan
@@ -136,9 +136,6 @@ class Series:
         repeats = np.zeros(len(self), dtype=np.bool_)
         repeats[1:] = (self.time[1:] == self.time[:-1]) & (self.span[1:] == self.span[:-1])
         return repeats
-
-    def with_values(self, value: Floats) -> "Series":
-        return replace(self, value=value)
 
     def readings(self, point: str) -> Iterator[Reading]:
         columns = (self.time.tolist(), self.value.tolist(), self.quality.tolist(), self.span.tolist())

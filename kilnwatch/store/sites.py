@@ -1,11 +1,12 @@
-"""Questions about many sites of one database, each in one query."""
+"""Questions about many sites of one database. None changes it, as it may belong to someone else."""
 
 from collections.abc import Collection
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, inspect, select
 
+from kilnwatch.store.database import Database
 from kilnwatch.store.notices import notices
-from kilnwatch.store.schema import sites
+from kilnwatch.store.schema import origins, sites
 from kilnwatch.store.transaction import among
 
 
@@ -18,3 +19,14 @@ def channels_waiting(connection: Connection, keys: Collection[int]) -> list[tupl
     """Each site's channels that have undelivered notices."""
     query = select(notices.c.site, notices.c.channel).where(among(notices.c.site, keys), notices.c.delivered.is_(None))
     return [(site, channel) for site, channel in connection.execute(query.distinct())]
+
+
+def simulated_installations(database: Database) -> list[str] | None:
+    """Those of all its sites; None if it holds a reading that is not simulated, or is another program's."""
+    with database.transaction(write=False) as connection:
+        tables = inspect(connection).get_table_names()
+        if origins.name not in tables:
+            return None if tables else []
+        if connection.scalar(select(origins.c.id).where(~origins.c.simulated).limit(1)) is not None:
+            return None
+        return list(connection.scalars(select(sites.c.installation)))

@@ -13,8 +13,7 @@ from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import Verdict, show, show_range, show_share
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.text import COLON, DASH, NOTHING, Text, join
-from kilnwatch.views.evidence import subject_names
-from kilnwatch.views.names import stack_name
+from kilnwatch.views.evidence import stack_name, subject_names
 
 _TRENDS = {"better": Text("better", "改善"), "worse": Text("worse", "变差"), "same": Text("same", "持平")}
 

@@ -3,12 +3,12 @@
 from dataclasses import asdict
 
 from kilnwatch.config.site import Site
+from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.model.evidence import Evidence, EvidenceKind, Incident, Withdrawal
 from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import show
 from kilnwatch.model.text import COLON, COMMA, NOTHING, Text, join
 from kilnwatch.views.common_json import Json, period_json
-from kilnwatch.views.names import point_name, stack_name
 
 
 def subject_words(entry: Evidence) -> Text:
@@ -40,7 +40,7 @@ def subject_names(site: Site, entry: Evidence, product: str | None = None) -> Te
     if entry.kind is EvidenceKind.CONSTANT:
         return join(names, COMMA) + Text.same(" = ") + quantity(show(entry.value, digits=9), entry.unit or "1")
     for point in filter(None, (entry.point, *(each.point for each in entry.reviewed))):
-        names.append(point_name(site, point))
+        names.append(site.point_name(point))
     if entry.outlet:
         names.append(stack_name(site, entry.outlet, entry.pollutant))
     hours = len({(each.point, each.hour) for each in entry.reviewed})
@@ -72,3 +72,8 @@ def incident_json(site: Site, incident: Incident) -> Json:
 
 def _withdrawal(site: Site, withdrawal: Withdrawal | None) -> Json | None:
     return asdict(withdrawal) | {"time": site.calendar.iso(withdrawal.time)} if withdrawal else None
+
+
+def stack_name(site: Site, outlet: str, pollutant: str | None) -> Text:
+    name = Text.same((site.outlets[outlet].name if outlet in site.outlets else "") or outlet)
+    return join([name, pollutant_name(pollutant or "")], Text(", ", " "))

@@ -9,6 +9,7 @@ from kilnwatch.cli.app import SITE_FILE
 from kilnwatch.cli.options import by_option, json_option, with_site
 from kilnwatch.cli.printing.screen import Cell, Screen, print_json
 from kilnwatch.cli.wiring.channels import senders
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.loading import load_site
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.evaluator.alerts.delivery.messages import compose
@@ -89,7 +90,7 @@ def list_alerts(site: Site, only_open: bool, everything: bool, period: str | Non
 @json_option
 def show(site: Site, number: int, as_json: bool) -> None:
     """Show one alert, with its hours and its notices."""
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         entry = alert_entry(tx, number, system_clock())
     if as_json:
         print_json(alert_json(entry, site))
@@ -127,9 +128,8 @@ def show(site: Site, number: int, as_json: bool) -> None:
 @with_site
 def acknowledge(site: Site, numbers: tuple[int, ...], note: str, who: str) -> None:
     """Stop an alert's reminders and escalation. It stays open until good data resolve it."""
-    with Store(site) as store:
-        for alert in acknowledge_alerts(store, list(numbers), who, note, system_clock()):
-            Screen(site.language).line(Text(f"Acknowledged {alert.id}. ", f"已确认告警 {alert.id}。"), alert.title)
+    for alert in acknowledge_alerts(store_of(site), list(numbers), who, note, system_clock()):
+        Screen(site.language).line(Text(f"Acknowledged {alert.id}. ", f"已确认告警 {alert.id}。"), alert.title)
 
 
 @command.command(epilog='Example: kilnwatch alerts silence coating --for 4h --reason "monitor maintenance"')
@@ -161,8 +161,7 @@ def silence(
         span = site.calendar.period(period)
     else:
         raise InputError("Give either --for or --period.", "请给出 --for 或 --period 中的一项。")
-    with Store(site) as store:
-        made = add_silence(store, span, target, AlertKind(kind) if kind else None, who, reason, now)
+    made = add_silence(store_of(site), span, target, AlertKind(kind) if kind else None, who, reason, now)
     if as_json:
         print_json(silence_json(made, site))
     else:
@@ -175,8 +174,7 @@ def silence(
 @with_site
 def unsilence(site: Site, number: int, who: str) -> None:
     """End a silence early."""
-    with Store(site) as store:
-        lift_silence(store, number, who, system_clock())
+    lift_silence(store_of(site), number, who, system_clock())
     Screen(site.language).line(Text(f"Silence {number} is lifted.", f"静默 {number} 已解除。"))
 
 

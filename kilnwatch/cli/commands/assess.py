@@ -5,13 +5,13 @@ import click
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.printing.assessment import print_assessment, print_explanation
 from kilnwatch.cli.printing.screen import print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site, look_up
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
-from kilnwatch.store.store import Store
 from kilnwatch.views.assessment_json import assessment_json, indicator_json
 
 
@@ -28,7 +28,7 @@ def command(site: Site, product: str, period: str, explain: str | None, strict: 
     indicators, asked = site.standard(product).indicators, site.calendar.period(period)
     if explain is not None:
         look_up(indicators, explain, Text("indicator", "指标"))
-    with Store(site) as store, open_history(store, system_clock()) as history:
+    with open_history(store_of(site), system_clock()) as history:
         assessment = assess(history, product, asked)
     outcome = next((each for each in assessment.indicators if each.id == explain), None)
     if as_json:

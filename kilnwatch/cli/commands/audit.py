@@ -4,9 +4,9 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.audit import print_entries
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.time import ALL_TIME
-from kilnwatch.store.store import Store
 from kilnwatch.views.audit import audit_log
 
 
@@ -20,6 +20,6 @@ def command(site: Site, point: str | None, period: str | None, full: bool, as_js
     if point is not None:
         site.point(point)
     wanted = ALL_TIME if period is None else site.calendar.period(period)
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         entries = audit_log(tx, wanted, point, None if full else 3)
     print_entries(site, entries, as_json)

@@ -7,11 +7,11 @@ import click
 from kilnwatch.cli.app import SITE_FILE
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
 from kilnwatch.store import backups
-from kilnwatch.store.store import Store
 
 
 @click.command("backup", help=__doc__, epilog="Example: kilnwatch backup --out /mnt/usb")
@@ -27,8 +27,7 @@ def command(site: Site, out: Path | None, as_json: bool) -> None:
     now, path = system_clock(), out or site.folder / "backups"
     if path.suffix.lower() != ".zip":
         path /= f"{site.site.id}-{site.calendar.local(now):%Y%m%d-%H%M%S}.zip"
-    with Store(site, check_units=False) as store:
-        written = backups.write(store, click.get_current_context().meta[SITE_FILE], path, now)
+    written = backups.write(store_of(site, check_units=False), click.get_current_context().meta[SITE_FILE], path, now)
     if as_json:
         left_out = {"lost_evidence": written.lost_evidence, "elsewhere": [str(each) for each in written.elsewhere]}
         print_json({"backup": str(path), "files": written.files, **left_out})

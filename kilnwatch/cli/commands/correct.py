@@ -5,27 +5,25 @@ import click
 from kilnwatch.adapters.spreadsheets.flags import named_quality
 from kilnwatch.cli.correction_options import signed
 from kilnwatch.cli.options import period_option
-from kilnwatch.cli.printing.audit import print_made
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
+from kilnwatch.model.corrections import Correction
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import Millis, parse_duration
 from kilnwatch.records import corrections
 from kilnwatch.records.corrections import Signature
-from kilnwatch.records.typed_entries import typed_reading
-from kilnwatch.store.store import Store
+from kilnwatch.records.entries import typed_reading
 
 _at_option = click.option(
     "--at", required=True, metavar="TIME", help="Such as 2025-07-14T08:00, 2025-07-14 or 2025-07."
 )
 
 
-@click.group(
+command = click.Group(
     "correct",
     help=__doc__,
     epilog='Example: kilnwatch correct value output --at 2025-03-01 --to 520 --reason "recount"',
 )
-def command() -> None:
-    pass
 
 
 @command.command(epilog='Example: kilnwatch correct value output --at 2025-03-01 --to 520 --reason "recount"')
@@ -36,16 +34,14 @@ def command() -> None:
 @click.option("--span", metavar="LENGTH", help="Which of a logger's readings at that time, such as 0s, 10min or 1h.")
 @signed
 def value(
-    site: Site, point: str, at: str, text: str, old: float | None, span: str | None, signature: Signature, as_json: bool
-) -> None:
+    site: Site, point: str, at: str, text: str, old: float | None, span: str | None, signature: Signature
+) -> list[Correction]:
     """Replace one reading's value."""
     if not text.strip():
         raise InputError("--to is blank. Give a value, or - for no value.", "--to 为空。请填写数值；没有数值则填 -。")
     new = typed_reading(site, point, _time(site, at), text)
     length = None if span is None else parse_duration(span)
-    with Store(site) as store:
-        made = corrections.replace_value(store, new, signature, span=length, old=old)
-        print_made(store, [made], as_json)
+    return [corrections.replace_value(store_of(site), new, signature, span=length, old=old)]
 
 
 @command.command(
@@ -58,15 +54,13 @@ def value(
 @click.option("--as", "flag", required=True, metavar="FLAG", help="maintenance, calibration, stopped or fault.")
 @signed
 def mark(
-    site: Site, points: tuple[str, ...], outlet: str | None, period: str, flag: str, signature: Signature, as_json: bool
-) -> None:
+    site: Site, points: tuple[str, ...], outlet: str | None, period: str, flag: str, signature: Signature
+) -> list[Correction]:
     """Mark a span, so that its readings are left out."""
     names = [*points, *(site.outlet(outlet).gauges if outlet else ())]
     if not names:
         raise InputError("Name a point, or an outlet that has gauges.", "请指明测点，或带在线监测的排放口。")
-    with Store(site) as store:
-        made = corrections.mark(store, names, site.calendar.period(period), named_quality(flag), signature)
-        print_made(store, made, as_json)
+    return corrections.mark(store_of(site), names, site.calendar.period(period), named_quality(flag), signature)
 
 
 @command.command(
@@ -76,7 +70,7 @@ def mark(
 @period_option
 @click.option("--factor", required=True, metavar="F", help="A number, or the right ratio over the wrong one: 400/200.")
 @signed
-def rescale(site: Site, point: str, period: str, factor: str, signature: Signature, as_json: bool) -> None:
+def rescale(site: Site, point: str, period: str, factor: str, signature: Signature) -> list[Correction]:
     """Multiply a span's readings, as after a wrong transformer ratio."""
     right, slash, wrong = factor.partition("/")
     try:
@@ -86,8 +80,7 @@ def rescale(site: Site, point: str, period: str, factor: str, signature: Signatu
             f'--factor "{factor}" is not a number or a ratio such as 400/200.',
             f'--factor "{factor}" 不是数值或 400/200 这样的比值。',
         ) from None
-    with Store(site) as store:
-        print_made(store, [corrections.rescale(store, point, site.calendar.period(period), number, signature)], as_json)
+    return [corrections.rescale(store_of(site), point, site.calendar.period(period), number, signature)]
 
 
 @command.command(
@@ -99,28 +92,25 @@ def rescale(site: Site, point: str, period: str, factor: str, signature: Signatu
 @click.option("--old", type=float, required=True, metavar="DIAL", help="The last reading of the old dial.")
 @click.option("--new", type=float, required=True, metavar="DIAL", help="The first reading of the new dial.")
 @signed
-def meter_change(site: Site, point: str, at: str, old: float, new: float, signature: Signature, as_json: bool) -> None:
+def meter_change(site: Site, point: str, at: str, old: float, new: float, signature: Signature) -> list[Correction]:
     """Record a new or reset meter, which makes the use across it exact."""
-    with Store(site) as store:
-        print_made(store, [corrections.change_meter(store, point, _time(site, at), old, new, signature)], as_json)
+    return [corrections.change_meter(store_of(site), point, _time(site, at), old, new, signature)]
 
 
 @command.command(epilog='Example: kilnwatch correct unit power --reason "the meter has always sent Wh"')
 @click.argument("point")
 @signed
-def unit(site: Site, point: str, signature: Signature, as_json: bool) -> None:
+def unit(site: Site, point: str, signature: Signature) -> list[Correction]:
     """Confirm that the stored figures were in the site file's new unit all along."""
-    with Store(site, check_units=False) as store:
-        print_made(store, [corrections.relabel(store, point, signature)], as_json)
+    return [corrections.relabel(store_of(site, check_units=False), point, signature)]
 
 
 @command.command(epilog='Example: kilnwatch correct cancel 7 --reason "wrong day"')
 @click.argument("number", type=int)
 @signed
-def cancel(site: Site, number: int, signature: Signature, as_json: bool) -> None:
+def cancel(site: Site, number: int, signature: Signature) -> list[Correction]:
     """Take back a correction, by its number in the audit log."""
-    with Store(site) as store:
-        print_made(store, [corrections.cancel(store, number, signature)], as_json)
+    return [corrections.cancel(store_of(site), number, signature)]
 
 
 def _time(site: Site, text: str) -> Millis:

@@ -4,10 +4,10 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.store import declarations
-from kilnwatch.store.store import Store
 from kilnwatch.views.declarations import issued_json, summary_json
 
 _SHARED = (Text("Product", "产品"), Text("Period", "时段"), Text("Written", "生成时间"))
@@ -18,7 +18,7 @@ _WHERE = Text("Where", "位置")
 @with_site
 @json_option
 def command(site: Site, as_json: bool) -> None:
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         issued, summaries = declarations.listed(tx), declarations.listed_summaries(tx)
     if as_json:
         listed = [issued_json(site, each) for each in issued]

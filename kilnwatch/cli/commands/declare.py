@@ -6,12 +6,12 @@ import click
 
 from kilnwatch.cli.options import by_option, json_option, period_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
 from kilnwatch.reports.content.conclusion import page_marks
 from kilnwatch.reports.issuing.issue import Receipt, issue, receipt_json
-from kilnwatch.store.store import Store
 
 _MOST_LINES = 6
 
@@ -34,8 +34,7 @@ def command(
     site: Site, product: str, period: str, out: Path | None, number: str, reason: str, who: str, as_json: bool
 ) -> None:
     asked = site.calendar.period(period)
-    with Store(site) as store:
-        receipt = issue(store, product, asked, system_clock(), who=who, out=out, reason=reason, number=number)
+    receipt = issue(store_of(site), product, asked, system_clock(), who=who, out=out, reason=reason, number=number)
     if as_json:
         print_json(receipt_json(site, receipt))
     else:

@@ -4,13 +4,13 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Cell, Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.health import Health
 from kilnwatch.model.quantities import roughly
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Millis, system_clock
 from kilnwatch.store import health
-from kilnwatch.store.store import Store
 from kilnwatch.views.devices import devices_json
 
 _HEADERS = (
@@ -29,7 +29,7 @@ _HEADERS = (
 @with_site
 @json_option
 def command(site: Site, as_json: bool) -> None:
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         if as_json:
             print_json(devices_json(site, tx))
             return

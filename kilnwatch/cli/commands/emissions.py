@@ -6,6 +6,7 @@ import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.printing.screen import SIMULATED, Cell, Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.pollutants import pollutant_name
 from kilnwatch.evaluator.emissions.summary import PollutantSummary, outlet_summary
@@ -14,7 +15,6 @@ from kilnwatch.model.ranges import show, show_range, show_share
 from kilnwatch.model.readings import Quality
 from kilnwatch.model.text import COLON, Text
 from kilnwatch.model.time import Calendar, Period, system_clock
-from kilnwatch.store.store import Store
 from kilnwatch.views.emissions import outlet_json
 
 _MOST_LINES = 20
@@ -40,7 +40,7 @@ _HEADERS = (
 @json_option
 def command(site: Site, outlet: str, period: str, means: str | None, as_json: bool) -> None:
     points, asked = site.outlet(outlet).points, site.calendar.period(period)
-    with Store(site) as store, open_history(store, system_clock(), points) as history:
+    with open_history(store_of(site), system_clock(), points) as history:
         if as_json:
             print_json(outlet_json(history, outlet, asked))
         else:

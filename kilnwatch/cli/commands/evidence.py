@@ -9,6 +9,7 @@ import click
 
 from kilnwatch.cli.options import by_option, json_option, period_option, with_site
 from kilnwatch.cli.printing.screen import Cell, Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.totals.history import open_history
@@ -18,16 +19,13 @@ from kilnwatch.model.text import NEWLINE, NOTHING, Text, join
 from kilnwatch.model.time import Period, system_clock
 from kilnwatch.records import evidence
 from kilnwatch.records.evidence import Attachment, Filing
-from kilnwatch.store.store import Store
 from kilnwatch.views.evidence import evidence_json, incident_json, subject_words
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _NUMBER, _KIND, _BY = Text("No.", "编号"), Text("Kind", "种类"), Text("Entered by", "录入人")
 
 
-@click.group("evidence", help=__doc__, epilog="Example: kilnwatch evidence list")
-def command() -> None:
-    pass
+command = click.Group("evidence", help=__doc__, epilog="Example: kilnwatch evidence list")
 
 
 def _with_filing(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -108,13 +106,9 @@ def add(
 ) -> None:
     """File a document for the subjects that `assess` lists."""
     given = EvidenceKind(kind) if kind else None
-    with Store(site) as store:
-        named = _products(site, products)
-        _filed(
-            site,
-            evidence.file_document(store, named, subjects, valid, paper, kind=given, conforms=not not_met),
-            as_json,
-        )
+    named = _products(site, products)
+    entry = evidence.file_document(store_of(site), named, subjects, valid, paper, kind=given, conforms=not not_met)
+    _filed(site, entry, as_json)
 
 
 @command.command(
@@ -140,8 +134,7 @@ def constant(
 ) -> None:
     """Attest an unbound input's total for a period."""
     (product,) = _products(site, (product,) if product else ())
-    with Store(site) as store:
-        _filed(site, evidence.attest_constant(store, product, name, value, unit, valid, paper), as_json)
+    _filed(site, evidence.attest_constant(store_of(site), product, name, value, unit, valid, paper), as_json)
 
 
 @command.command(epilog="Example: kilnwatch evidence complete organotin_deliveries --period 2025")
@@ -154,8 +147,7 @@ def constant(
 def complete(site: Site, point: str, period: str, note: str, who: str, as_json: bool) -> None:
     """Declare that a point's occasional entries are all in."""
     paper = Filing(who, system_clock(), note=note)
-    with Store(site) as store:
-        _filed(site, evidence.declare_complete(store, point, site.calendar.period(period), paper), as_json)
+    _filed(site, evidence.declare_complete(store_of(site), point, site.calendar.period(period), paper), as_json)
 
 
 @command.command(epilog='Example: kilnwatch evidence review coating --period 2025-07-14 --note "probe being cleaned"')
@@ -167,12 +159,8 @@ def complete(site: Site, point: str, period: str, note: str, who: str, as_json: 
 @json_option
 def review(site: Site, target: str, period: str, not_met: bool, paper: Filing, as_json: bool) -> None:
     """Record the review of doubtful hours or of corrected results."""
-    with Store(site) as store:
-        _filed(
-            site,
-            evidence.review_hours(store, target, site.calendar.period(period), paper, conforms=not not_met),
-            as_json,
-        )
+    entry = evidence.review_hours(store_of(site), target, site.calendar.period(period), paper, conforms=not not_met)
+    _filed(site, entry, as_json)
 
 
 @command.command(
@@ -187,8 +175,7 @@ def review(site: Site, target: str, period: str, not_met: bool, paper: Filing, a
 @json_option
 def exempt(site: Site, outlet: str, period: str, pollutant: str | None, paper: Filing, as_json: bool) -> None:
     """Exempt hours that the permit exempts."""
-    with Store(site) as store:
-        _filed(site, evidence.exempt_hours(store, outlet, pollutant, site.calendar.period(period), paper), as_json)
+    _filed(site, evidence.exempt_hours(store_of(site), outlet, pollutant, site.calendar.period(period), paper), as_json)
 
 
 @command.command(epilog='Example: kilnwatch evidence incident safety minor --on 2025-04-02 --note "a cut hand"')
@@ -202,8 +189,7 @@ def exempt(site: Site, outlet: str, period: str, pollutant: str | None, paper: F
 def incident(site: Site, kind: str, size: str, day: str, note: str, who: str, as_json: bool) -> None:
     """Record an incident."""
     time, paper = site.calendar.time(day), Filing(who, system_clock(), note=note)
-    with Store(site) as store:
-        entry = evidence.record_incident(store, time, IncidentKind(kind), size == "major", paper)
+    entry = evidence.record_incident(store_of(site), time, IncidentKind(kind), size == "major", paper)
     if as_json:
         print_json(incident_json(site, entry))
     else:
@@ -218,8 +204,7 @@ def incident(site: Site, kind: str, size: str, day: str, note: str, who: str, as
 @with_site
 def withdraw(site: Site, number: int, of_incident: bool, reason: str, who: str) -> None:
     """Withdraw an entry. It stays on file, but no longer counts."""
-    with Store(site) as store:
-        evidence.withdraw(store, number, Filing(who, system_clock(), note=reason), incident=of_incident)
+    evidence.withdraw(store_of(site), number, Filing(who, system_clock(), note=reason), incident=of_incident)
     Screen(site.language).line(Text(f"No. {number} is withdrawn.", f"{number} 号记录已撤回。"))
 
 
@@ -228,7 +213,7 @@ def withdraw(site: Site, number: int, of_incident: bool, reason: str, who: str) 
 @json_option
 def list_(site: Site, as_json: bool) -> None:
     """List evidence and incidents, checking each file against its digest."""
-    with Store(site) as store, open_history(store, system_clock(), ()) as history:
+    with open_history(store_of(site), system_clock(), ()) as history:
         on_file = EvidenceOnFile(history)
         entries, incidents = on_file.everything, on_file.incidents
     if as_json:

@@ -9,12 +9,12 @@ import click
 
 from kilnwatch.adapters.spreadsheets import writing
 from kilnwatch.cli.options import period_option, with_site
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Grain, system_clock
-from kilnwatch.store.store import Store
 from kilnwatch.views.exports import reading_rows, received_rows, total_rows
 
 
@@ -40,17 +40,17 @@ def command(
         raise InputError(
             "--as-received gives readings, so it cannot go with --by.", "--as-received 导出的是读数，不能与 --by 同用。"
         )
-    with Store(site) as store:
-        if grain:
-            with open_history(store, system_clock(), names) as history:
-                totals = (total_rows(history, name, wanted, grain) for name in names)
-                _write(site, out, writing.TOTALS_HEADER, chain.from_iterable(totals))
-        else:
-            header, rows = (
-                (writing.RECEIVED_HEADER, received_rows) if as_received else (writing.EXPORT_HEADER, reading_rows)
-            )
-            with store.read() as tx:
-                _write(site, out, header, chain.from_iterable(rows(site, tx, name, wanted) for name in names))
+    store = store_of(site)
+    if grain:
+        with open_history(store, system_clock(), names) as history:
+            totals = (total_rows(history, name, wanted, grain) for name in names)
+            _write(site, out, writing.TOTALS_HEADER, chain.from_iterable(totals))
+    else:
+        header, rows = (
+            (writing.RECEIVED_HEADER, received_rows) if as_received else (writing.EXPORT_HEADER, reading_rows)
+        )
+        with store.read() as tx:
+            _write(site, out, header, chain.from_iterable(rows(site, tx, name, wanted) for name in names))
 
 
 def _write(site: Site, out: Path | None, header: Sequence[str], rows: writing.Rows) -> None:

@@ -15,13 +15,13 @@ from kilnwatch.adapters.spreadsheets.options import Options, parse_options
 from kilnwatch.cli.options import by_option, json_option, with_site
 from kilnwatch.cli.printing.imports import print_import
 from kilnwatch.cli.printing.screen import print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import system_clock
 from kilnwatch.records.batches.storing import Source
 from kilnwatch.records.imports import Progress, import_file
-from kilnwatch.store.store import Store
 from kilnwatch.views.imports import import_json
 
 _HELP = f"""{__doc__}
@@ -69,8 +69,8 @@ def command(
         )
     options = _options(**given)
     source = Source.of_file(file, who, system_clock(), reason if replace else None)
-    with Store(site) as store, _progress(site.language) as progress, _seldom_collecting():
-        imported = import_file(store, file, options, source, dry_run=dry_run, progress=progress)
+    with _progress(site.language) as progress, _seldom_collecting():
+        imported = import_file(store_of(site), file, options, source, dry_run=dry_run, progress=progress)
     if as_json:
         print_json(import_json(site, imported))
     else:

@@ -4,10 +4,10 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Cell, Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import COMMA, NOTHING, Text, join
 from kilnwatch.model.time import Calendar
-from kilnwatch.store.store import Store
 from kilnwatch.views.audit import Delivered, delivered_json, deliveries
 
 _HEADERS = (
@@ -26,7 +26,7 @@ _HEADERS = (
 @with_site
 @json_option
 def command(site: Site, as_json: bool) -> None:
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         found = deliveries(tx)
     if as_json:
         print_json({"batches": [delivered_json(each, site.calendar) for each in found]})

@@ -9,6 +9,7 @@ from kilnwatch.adapters.spreadsheets.background import Wanted, write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.checks.life_cycle import substance_unit
 from kilnwatch.config.lookups.life_cycle import flow_name, flow_unit, life_cycle_points
 from kilnwatch.config.lookups.products import missing_attachments
@@ -23,7 +24,6 @@ from kilnwatch.model.text import COMMA, FULL_STOP, NOTHING, Text, join
 from kilnwatch.model.time import system_clock
 from kilnwatch.reports.document.blocks import Band, Cell, Row, Table, say
 from kilnwatch.reports.life_cycle import tables
-from kilnwatch.store.store import Store
 from kilnwatch.views.life_cycle_json import life_cycle_json
 from kilnwatch.views.life_cycle_words import marks
 
@@ -46,7 +46,7 @@ def command(site: Site, product: str, period: str | None, full: bool, template: 
     study_of(site, product)
     calendar, now = site.calendar, system_clock()
     asked = calendar.year_before(calendar.around(now, "year")) if period is None else calendar.period(period)
-    with Store(site) as store, open_history(store, now, life_cycle_points(site, product)) as history:
+    with open_history(store_of(site), now, life_cycle_points(site, product)) as history:
         found = assess_life_cycle(history, product, asked)
     if as_json:
         print_json(life_cycle_json(site, found))

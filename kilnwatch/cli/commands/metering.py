@@ -4,13 +4,13 @@ import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.metering import points_read
 from kilnwatch.evaluator.metering.report import judge_register
 from kilnwatch.evaluator.totals.history import open_history
 from kilnwatch.model.text import NOTHING, Text
 from kilnwatch.model.time import system_clock
-from kilnwatch.store.store import Store
 from kilnwatch.views.metering import metering_tables, register_json
 
 _MOST_REASONS = 30
@@ -22,7 +22,7 @@ _MOST_REASONS = 30
 @json_option
 def command(site: Site, period: str, as_json: bool) -> None:
     asked, points = site.calendar.period(period), points_read(site)
-    with Store(site) as store, open_history(store, system_clock(), points) as history:
+    with open_history(store_of(site), system_clock(), points) as history:
         if as_json:
             print_json(register_json(history, asked))
             return

@@ -4,10 +4,10 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.store import set_aside
-from kilnwatch.store.store import Store
 from kilnwatch.views.devices import content_text, set_aside_json
 
 _MOST_SHOWN = 400
@@ -21,7 +21,7 @@ _MOST_SHOWN = 400
 def command(site: Site, device: str | None, limit: int, as_json: bool) -> None:
     if device is not None:
         site.device(device)
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         found = set_aside.listed(tx, device, limit + 1)
     entries, more = found[:limit], len(found) > limit
     if as_json:

@@ -12,7 +12,7 @@ from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import system_clock
-from kilnwatch.records.typed_entries import points_to_enter
+from kilnwatch.records.entries import points_to_enter
 
 
 @click.command("template", help=__doc__, epilog="Example: kilnwatch template low_e --period 2025 --out entries.xlsx")

@@ -4,6 +4,7 @@ import click
 
 from kilnwatch.cli.options import json_option, period_option, with_site
 from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json, total_cells
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.totals.formulas import standard_coal
 from kilnwatch.evaluator.totals.history import History, open_history
@@ -11,7 +12,6 @@ from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period, system_clock
-from kilnwatch.store.store import Store
 from kilnwatch.views.totals import point_json, points_totalled
 
 _MOST_GAPS = 12
@@ -24,7 +24,7 @@ _MOST_GAPS = 12
 @json_option
 def command(site: Site, point: str, period: str, as_json: bool) -> None:
     needed, asked = points_totalled(site, point), site.calendar.period(period)
-    with Store(site) as store, open_history(store, system_clock(), needed) as history:
+    with open_history(store_of(site), system_clock(), needed) as history:
         if as_json:
             print_json(point_json(history, point, asked))
         else:

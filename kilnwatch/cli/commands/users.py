@@ -6,20 +6,18 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import parse_duration, system_clock
 from kilnwatch.store import users
-from kilnwatch.store.store import Store
 from kilnwatch.store.users import Role, TokenKind
 from kilnwatch.web import accounts
 
 _ROLES = click.Choice([role.value for role in Role])
 
 
-@click.group("users", help=__doc__, epilog="Example: kilnwatch users add officer --role operator")
-def command() -> None:
-    pass
+command = click.Group("users", help=__doc__, epilog="Example: kilnwatch users add officer --role operator")
 
 
 @command.command("add", epilog="Example: kilnwatch users add officer --role operator")
@@ -28,8 +26,7 @@ def command() -> None:
 @with_site
 def add(site: Site, name: str, role: str) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    with Store(site) as store:
-        accounts.add_user(store, name, Role(role), _password(site), system_clock())
+    accounts.add_user(store_of(site), name, Role(role), _password(site), system_clock())
     Screen(site.language).line(Text(f"Added {name}: ", f"已添加用户 {name}："), Role(role).label)
 
 
@@ -38,7 +35,7 @@ def add(site: Site, name: str, role: str) -> None:
 @json_option
 def list_(site: Site, as_json: bool) -> None:
     """List the users and the labels of their API tokens."""
-    with Store(site) as store, store.read() as tx:
+    with store_of(site).read() as tx:
         known, tokens = users.listed(tx), users.live_tokens(tx, TokenKind.API, system_clock())
     labels = {name: [token.label for token in tokens if token.owner == name] for name in known}
     screen = Screen(site.language)
@@ -60,8 +57,7 @@ def list_(site: Site, as_json: bool) -> None:
 @with_site
 def password(site: Site, name: str) -> None:
     """Set a user's password, and end their logins."""
-    with Store(site) as store:
-        accounts.set_password(store, name, _password(site), system_clock())
+    accounts.set_password(store_of(site), name, _password(site), system_clock())
     Screen(site.language).line(Text(f"The password of {name} is changed.", f"已更改 {name} 的密码。"))
 
 
@@ -71,8 +67,7 @@ def password(site: Site, name: str) -> None:
 @with_site
 def change_role(site: Site, name: str, role: str) -> None:
     """Change a user's role."""
-    with Store(site) as store:
-        accounts.set_role(store, name, Role(role))
+    accounts.set_role(store_of(site), name, Role(role))
     Screen(site.language).line(Text(f"The role of {name} is now: ", f"{name} 的角色已改为："), Role(role).label)
 
 
@@ -81,8 +76,7 @@ def change_role(site: Site, name: str, role: str) -> None:
 @with_site
 def remove(site: Site, name: str) -> None:
     """Remove a user, with their logins and tokens. What they entered stays."""
-    with Store(site) as store:
-        accounts.remove_user(store, name)
+    accounts.remove_user(store_of(site), name)
     Screen(site.language).line(Text(f"Removed {name}.", f"已删除用户 {name}。"))
 
 
@@ -93,9 +87,8 @@ def remove(site: Site, name: str) -> None:
 @with_site
 def token(site: Site, name: str, label: str, lasts: str | None) -> None:
     """Print a new API token that acts as the user. It is never shown again."""
-    with Store(site) as store:
-        length = None if lasts is None else max(parse_duration(lasts), 1)
-        click.echo(accounts.issue_token(store, name, label, system_clock(), length))
+    length = None if lasts is None else max(parse_duration(lasts), 1)
+    click.echo(accounts.issue_token(store_of(site), name, label, system_clock(), length))
 
 
 @command.command("revoke", epilog="Example: kilnwatch users revoke officer --label mes")
@@ -104,8 +97,7 @@ def token(site: Site, name: str, label: str, lasts: str | None) -> None:
 @with_site
 def revoke(site: Site, name: str, label: str) -> None:
     """Revoke an API token."""
-    with Store(site) as store:
-        accounts.revoke_token(store, name, label, system_clock())
+    accounts.revoke_token(store_of(site), name, label, system_clock())
     Screen(site.language).line(Text(f"Revoked {label} of {name}.", f"已吊销 {name} 的令牌 {label}。"))
 
 

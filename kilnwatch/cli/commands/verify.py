@@ -6,11 +6,11 @@ import click
 
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import Screen, print_json
+from kilnwatch.cli.wiring.store import store_of
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
 from kilnwatch.reports.issuing.verify import Verification, declarations_in, verifications_json, verify
 from kilnwatch.store.declarations import reference
-from kilnwatch.store.store import Store
 
 _MOST_OF_A_KIND = 40
 
@@ -21,8 +21,8 @@ _MOST_OF_A_KIND = 40
 @json_option
 def command(site: Site, folder: Path, as_json: bool) -> None:
     folders = declarations_in(folder)
-    with Store(site, check_units=False) as store:
-        found = [verify(store, each) for each in folders]
+    store = store_of(site, check_units=False)
+    found = [verify(store, each) for each in folders]
     if as_json:
         print_json(verifications_json(site, found))
     else:

@@ -12,7 +12,7 @@ from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text
 from kilnwatch.simulators.models.description import PLANT_FILE
 from kilnwatch.store.database import Database, file_url
-from kilnwatch.store.simulated import simulated_installations
+from kilnwatch.store.sites import simulated_installations
 
 SITE_FILE = "site.toml"
 _DATABASE = "demo.db"

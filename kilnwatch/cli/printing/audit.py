@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.config.site import Site
-from kilnwatch.model.corrections import Correction
 from kilnwatch.model.text import COMMA, Text, join
-from kilnwatch.store.store import Store
-from kilnwatch.views.audit import Entry, audit_log, correction_json
+from kilnwatch.views.audit import Entry, correction_json
 
 _HEADERS = (
     Text("No.", "编号"),
@@ -18,13 +16,6 @@ _HEADERS = (
     Text("What", "内容"),
     Text("Why", "原因"),
 )
-
-
-def print_made(store: Store, made: Sequence[Correction], as_json: bool) -> None:
-    numbers = {each.id for each in made}
-    with store.read() as tx:
-        entries = [each for each in audit_log(tx, since=min(numbers)) if each.correction.id in numbers]
-    print_entries(store.site, entries, as_json)
 
 
 def print_entries(site: Site, entries: Sequence[Entry], as_json: bool) -> None:

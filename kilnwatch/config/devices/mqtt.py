@@ -1,13 +1,12 @@
 """An MQTT broker, and where a point lies in its messages."""
 
-import re
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
 
 from kilnwatch.config.devices.json_paths import Expression
 from kilnwatch.config.devices.pushed_fields import Flag, Scale
-from kilnwatch.config.fields import Address, Duration, Id, Number, Port, Section
+from kilnwatch.config.fields import Address, Duration, Id, Number, Port, Section, matching
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import DAY, SECOND
 
@@ -28,16 +27,11 @@ def _topic_filter(text: str) -> str:
     return text
 
 
-def _host(text: str) -> str:
-    if not re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9A-Fa-f.]*(:[0-9A-Fa-f.]*){2,7}", text):
-        raise InputError(
-            'must be only a name or an address, like "192.0.2.11", with no mqtt:// and no port.',
-            '只填主机名或地址，如 "192.0.2.11"，不要带 mqtt:// 和端口。',
-        )
-    return text
-
-
-Host = Annotated[str, AfterValidator(_host)]
+_HOST = matching(
+    r"([\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9A-Fa-f.]*(:[0-9A-Fa-f.]*){2,7}",
+    'must be only a name or an address, like "192.0.2.11", with no mqtt:// and no port.',
+    '只填主机名或地址，如 "192.0.2.11"，不要带 mqtt:// 和端口。',
+)
 
 
 class Tls(Section):
@@ -59,7 +53,7 @@ def _switch(value: object) -> object:
 
 class MqttDevice(Section):
     protocol: Literal["mqtt"]
-    host: Host
+    host: Annotated[str, _HOST]
     """The broker's name or address. For an embedded broker, the address that it listens on."""
     port: Port | None = None
     """The broker's port: by default 1883, or 8883 with TLS."""

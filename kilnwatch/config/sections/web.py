@@ -1,24 +1,20 @@
 """Where the dashboard listens, and who may reach it."""
 
-import re
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from kilnwatch.config.fields import Address, Duration, Listen, Section, is_loopback
+from kilnwatch.config.fields import Address, Duration, Listen, Section, is_loopback, matching
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import DAY
 
-
-def _host_name(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*", text):
-        raise InputError(
-            f'"{text}" is not a host name. Write it like "kilnwatch.plant.example", with no scheme, port or *.',
-            f'"{text}" 不是主机名。请写成 "kilnwatch.plant.example"，不带协议、端口或 *。',
-        )
-    return text.lower()
+_HOST_NAME = matching(
+    r"[A-Za-z0-9_-]+(\.[A-Za-z0-9_-]+)*",
+    '"{text}" is not a host name. Write it like "kilnwatch.plant.example", with no scheme, port or *.',
+    '"{text}" 不是主机名。请写成 "kilnwatch.plant.example"，不带协议、端口或 *。',
+)
 
 
 def _ip(text: str) -> str:
@@ -31,7 +27,7 @@ def _ip(text: str) -> str:
 class Web(Section):
     listen: Listen = Address("127.0.0.1", 8212)
     """The dashboard's address. Any but a loopback address needs a user first."""
-    hosts: tuple[Annotated[str, AfterValidator(_host_name)], ...] = ()
+    hosts: tuple[Annotated[str, _HOST_NAME, AfterValidator(str.lower)], ...] = ()
     """The names that browsers may use for it, besides localhost and IP addresses."""
     certificate: Path | None = None
     """A PEM certificate chain. With `private_key`, the dashboard speaks HTTPS only."""

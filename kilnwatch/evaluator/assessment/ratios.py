@@ -1,14 +1,12 @@
 """Indicators that are computed from totals."""
 
 from dataclasses import replace
-from functools import reduce
 from itertools import zip_longest
-from operator import add
 
 from kilnwatch.evaluator.assessment.calculation import Calculation
 from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile
 from kilnwatch.evaluator.assessment.outcomes import Figure, InputOutcome
-from kilnwatch.evaluator.totals.formulas import InputTotal, input_total, window
+from kilnwatch.evaluator.totals.formulas import InputTotal, input_total, sum_of, window
 from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model import units
 from kilnwatch.model.evidence import Evidence
@@ -87,14 +85,8 @@ def input_outcome(on_file: EvidenceOnFile, product: str, name: str, period: Peri
     pieces = [(part, _constant(name, each, spec.unit, part)) for part, each in attested]
     for part in period.without([part for part, _ in attested]):
         pieces.append((part, input_total(on_file.history, name, binding, spec.unit, part)))
-    total = Total(
-        reduce(add, (each.total.range for _, each in pieces)),
-        spec.unit,
-        min(sum(each.total.coverage * part.length for part, each in pieces) / period.length, 1),
-        tuple(sorted((gap for _, each in pieces for gap in each.total.gaps), key=lambda gap: -gap.width)),
-    )
-    terms = tuple(term for _, each in pieces for term in each.terms)
-    return InputOutcome(name, spec, total, terms, constants=tuple(each for _, each in attested))
+    found = sum_of(pieces, spec.unit, period)
+    return InputOutcome(name, spec, found.total, found.terms, constants=tuple(each for _, each in attested))
 
 
 def _constant(name: str, entry: Evidence, unit: str, part: Period) -> InputTotal:

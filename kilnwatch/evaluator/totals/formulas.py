@@ -1,6 +1,6 @@
 """Totals a formula over points: what a product's input is bound to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from math import inf
@@ -42,12 +42,16 @@ class InputTotal:
 
 def input_total(history: History, name: str, binding: Dated[str] | None, unit: str, period: Period) -> InputTotal:
     """The total in `unit`, never negative. Time for which nothing is bound is unknown."""
-    parts = list((binding or Dated[str](())).over(period, history.calendar))
-    pieces = [_piece(history, name, text, unit, part) for part, text in parts]
-    coverage = sum(each.total.coverage * part.length for each, (part, _) in zip(pieces, parts, strict=True))
-    gaps = sorted((gap for each in pieces for gap in each.total.gaps), key=lambda gap: -gap.width)
-    total = Total(reduce(add, (each.total.range for each in pieces)), unit, coverage / period.length, tuple(gaps))
-    return InputTotal(total, tuple(term for each in pieces for term in each.terms))
+    parts = (binding or Dated[str](())).over(period, history.calendar)
+    return sum_of([(part, _piece(history, name, text, unit, part)) for part, text in parts], unit, period)
+
+
+def sum_of(pieces: Sequence[tuple[Period, InputTotal]], unit: str, period: Period) -> InputTotal:
+    """The pieces make up the period."""
+    coverage = min(sum(each.total.coverage * part.length for part, each in pieces) / period.length, 1)
+    gaps = sorted((gap for _, each in pieces for gap in each.total.gaps), key=lambda gap: -gap.width)
+    total = Total(reduce(add, (each.total.range for _, each in pieces)), unit, coverage, tuple(gaps))
+    return InputTotal(total, tuple(term for _, each in pieces for term in each.terms))
 
 
 def standard_coal(history: History, point: str, period: Period) -> Total:

@@ -8,9 +8,8 @@ from kilnwatch.model.judgement import Judgement
 from kilnwatch.model.ranges import Verdict
 from kilnwatch.model.text import COLON, FULL_STOP, Text, join
 from kilnwatch.reports.content import annexes, conclusion, conformity, particulars, quality, stacks
-from kilnwatch.reports.content.facts import Facts, Imprint
+from kilnwatch.reports.content.facts import Facts, Imprint, LifeCyclePart
 from kilnwatch.reports.document.blocks import Block, Bullets, Document, Heading, Paragraph, Table
-from kilnwatch.reports.document.part import LifeCyclePart
 from kilnwatch.views.assessment_words import marks
 
 

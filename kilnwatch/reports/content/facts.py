@@ -1,7 +1,8 @@
 """Everything that the documents of one product and period are written from."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from kilnwatch.config.sections.documents import ProductDetails
 from kilnwatch.config.site import Site
@@ -16,9 +17,10 @@ from kilnwatch.model.readings import Origin
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Calendar, Period
 from kilnwatch.reports.content.enclosures import Enclosure
-from kilnwatch.reports.document.part import LifeCyclePart
+from kilnwatch.reports.document.blocks import Block
 from kilnwatch.store.declarations import Issued, reference
 from kilnwatch.views.audit import Entry, audit_log
+from kilnwatch.views.common_json import Json
 
 STANDARD, PERMIT = Text("standard", "产品标准"), Text("permit", "排污许可")
 
@@ -84,6 +86,20 @@ class Source:
     readings: int
     days: int
     origins: Sequence[Origin]
+
+
+@dataclass(frozen=True, slots=True)
+class LifeCyclePart:
+    """What the life-cycle assessment contributes to a declaration."""
+
+    chapters: Sequence[Block]  # between the conformity assessment and the conclusions
+    findings: Sequence[Block]  # without headings, for the conclusions
+    annexes: Sequence[Block]
+    marks: Sequence[Text]  # for every page of the report
+    data: Json
+    points: Collection[str]  # whose readings it used
+    span: Period  # of those readings
+    files: Sequence[Path]  # of background data
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -12,7 +12,6 @@ from kilnwatch.reports.content.tables import DASH, NUMBER, POINT, UNIT, VALUE, l
 from kilnwatch.reports.document.blocks import Block, Bullets, Heading, Paragraph, Row, Table
 from kilnwatch.views.assessment_words import disclosures
 from kilnwatch.views.metering import metering_tables, who_confirmed
-from kilnwatch.views.names import point_name
 
 _MOST_REASONS = 20
 _KINDS = {
@@ -93,7 +92,7 @@ def corrections_table(facts: Facts) -> Table:
             str(each.correction.id),
             f"{facts.calendar.day(each.correction.made)}\n{each.correction.who}",
             each.kind_words,
-            join((point_name(facts.site, name) for name in each.points), COMMA, most=4),
+            join((facts.site.point_name(name) for name in each.points), COMMA, most=4),
             each.what,
             each.correction.reason,
         ]

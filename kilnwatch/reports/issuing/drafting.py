@@ -14,9 +14,8 @@ from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import Period
 from kilnwatch.reports.content import conclusion, documents
 from kilnwatch.reports.content.enclosures import enclose
-from kilnwatch.reports.content.facts import Facts, Imprint, Source, gather
+from kilnwatch.reports.content.facts import Facts, Imprint, LifeCyclePart, Source, gather
 from kilnwatch.reports.document.blocks import Document, say
-from kilnwatch.reports.document.part import LifeCyclePart
 from kilnwatch.reports.issuing import daily_digests
 from kilnwatch.reports.issuing.manifest import (
     MANIFEST,

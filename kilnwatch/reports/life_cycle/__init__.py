@@ -4,7 +4,7 @@ from kilnwatch.config.lookups.life_cycle import life_cycle_points
 from kilnwatch.evaluator.life_cycle.study import assess_life_cycle
 from kilnwatch.evaluator.totals.history import History
 from kilnwatch.model.time import Period
-from kilnwatch.reports.document.part import LifeCyclePart
+from kilnwatch.reports.content.facts import LifeCyclePart
 from kilnwatch.reports.life_cycle.annexes import annexes
 from kilnwatch.reports.life_cycle.chapters import chapters, findings
 from kilnwatch.views.life_cycle_json import life_cycle_json

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from kilnwatch.model.readings import OriginKind, Reading
-from kilnwatch.records.api_entries import add_readings
 from kilnwatch.records.batches.storing import Source
+from kilnwatch.records.entries import add_readings
 from kilnwatch.store import readings as stored
 from kilnwatch.views.common_json import Json, reading_json
 from kilnwatch.views.imports import batch_json

@@ -9,9 +9,8 @@ from kilnwatch.model.text import COMMA, Text, join
 from kilnwatch.model.time import parse_duration
 from kilnwatch.records import corrections
 from kilnwatch.records.corrections import MARKS
-from kilnwatch.records.typed_entries import typed_reading
+from kilnwatch.records.entries import typed_reading
 from kilnwatch.views.audit import KINDS, audit_log
-from kilnwatch.views.names import point_name
 from kilnwatch.web import rendering
 from kilnwatch.web.forms import Form, OperatorsForm
 from kilnwatch.web.paging import Paged
@@ -39,7 +38,7 @@ def replace_value(form: OperatorsForm) -> Response:
     try:
         return _made(form, corrections.replace_value(form.ctx.store, new, form.signature(), span=span, old=old))
     except corrections.NoSuchReadingError:  # whose own words send the user to a terminal
-        name, when = point_name(form.ctx.site, new.point), form.ctx.calendar.show(new.time)
+        name, when = form.ctx.site.point_name(new.point), form.ctx.calendar.show(new.time)
         raise InputError(
             f"{name.en} has no reading at {when}. Find it under Meters and press Amend, or add one under Enter data.",
             f"{name.zh}在 {when} 没有读数。请在“计量”页找到该读数并点“更正”；新增读数请到“数据录入”页。",

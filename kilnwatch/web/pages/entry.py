@@ -17,11 +17,10 @@ from kilnwatch.model.text import Text
 from kilnwatch.model.time import DAY
 from kilnwatch.records import corrections
 from kilnwatch.records.batches.storing import ConflictError, Source
+from kilnwatch.records.entries import enter_typed, manual_points, points_to_enter
 from kilnwatch.records.imports import import_file
-from kilnwatch.records.typed_entries import enter_typed, manual_points, points_to_enter
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.views.audit import deliveries
-from kilnwatch.views.names import point_name
 from kilnwatch.web import periods, rendering
 from kilnwatch.web.forms import Form, OperatorsForm
 from kilnwatch.web.paging import Paged
@@ -53,7 +52,7 @@ def entry_sheet(ctx: Viewer, period: str = "") -> Response:
 def enter_values(form: OperatorsForm) -> Response:
     ctx = form.ctx
     typed = (
-        (name, form.time(f"time:{name}", point_name(ctx.site, name) + Text(", for", "的时间")), text)
+        (name, form.time(f"time:{name}", ctx.site.point_name(name) + Text(", for", "的时间")), text)
         for name in manual_points(ctx.site)
         if (text := form.text(f"value:{name}"))
     )
