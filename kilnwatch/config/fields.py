@@ -22,6 +22,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from kilnwatch.model.dated import Dated
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.readings import FLAGS, Quality
 from kilnwatch.model.text import Text, suggest
 from kilnwatch.model.time import Every, parse_duration, show_duration
 from kilnwatch.model.units import unit
@@ -123,6 +124,18 @@ def _not_true_or_false(value: object) -> object:
     return value
 
 
+def _flag(name: str) -> Quality:
+    if name not in FLAGS:
+        raise InputError(f'"{name}" is not a flag.', f'"{name}" 不是数据标记。', suggest(name, FLAGS))
+    return FLAGS[name]
+
+
+def _not_zero(scale: float) -> float:
+    if scale == 0:
+        raise InputError("must not be 0.", "不得为 0。")
+    return scale
+
+
 def _dated_entries(value: object) -> list[tuple[date | None, object]]:
     if not isinstance(value, list) and not (isinstance(value, dict) and "from" in value):
         return [(None, value)]
@@ -218,4 +231,8 @@ Words = Annotated[
     PlainValidator(_words, json_schema_input_type=str),
     PlainSerializer(lambda text: {"en": text.en, "zh": text.zh}),
 ]
+Flag = Annotated[
+    Quality, PlainValidator(from_text(_flag), json_schema_input_type=str), PlainSerializer(lambda each: each.flag)
+]
+Scale = Annotated[Number, AfterValidator(_not_zero)]
 OneOrMore = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])

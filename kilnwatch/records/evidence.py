@@ -169,9 +169,8 @@ def withdraw(store: Store, number: int, filing: Filing, *, incident: bool = Fals
     _must_be_signed(filing)
     if not filing.note.strip():
         raise InputError("Say why it is withdrawn.", "请说明撤回原因。")
-    remove = evidence.withdraw_incident if incident else evidence.withdraw
     with store.write() as tx:
-        if not remove(tx, number, Withdrawal(filing.who, filing.note, filing.now)):
+        if not evidence.withdraw(tx, number, Withdrawal(filing.who, filing.note, filing.now), incident=incident):
             raise InputError(
                 f"There is no entry {number}, or it is already withdrawn.", f"没有 {number} 号记录，或已撤回。"
             )

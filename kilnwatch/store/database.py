@@ -2,9 +2,8 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Self
 
 from sqlalchemy import URL, Connection, make_url
 from sqlalchemy.exc import ArgumentError, DataError, DBAPIError, IntegrityError
@@ -18,16 +17,13 @@ class StoreUnavailableError(InputError):
     """The database is locked, unreachable, full or damaged. Nothing of the transaction may be taken as stored."""
 
 
-class Database:
+class Database(AbstractContextManager["Database"]):
     """A pool of connections, which the stores of many sites can share. Making one connects to nothing yet."""
 
     def __init__(self, url: str, folder: Path) -> None:
         self.url = _resolve(url, folder)
         self.backend = _backend(self.url)
         self.is_current = False  # its format is known to be this program's
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -136,11 +136,6 @@ def declared_complete(tx: Transaction, point: str) -> list[Period]:
     return sorted(Period(start, end) for start, end in tx.connection.execute(query))
 
 
-def withdraw(tx: Transaction, evidence_id: int, withdrawal: Withdrawal) -> bool:
-    """False if there is no such entry, or it is already withdrawn."""
-    return _withdraw(tx, _evidence, evidence_id, withdrawal)
-
-
 def add_incident(tx: Transaction, incident: Incident) -> Incident:
     incident = replace(incident, id=tx.next_id(_incidents))
     row = {name: getattr(incident, name) for name in _PLAIN_OF_INCIDENT}
@@ -159,8 +154,14 @@ def incidents(tx: Transaction) -> list[Incident]:
     ]
 
 
-def withdraw_incident(tx: Transaction, incident_id: int, withdrawal: Withdrawal) -> bool:
-    return _withdraw(tx, _incidents, incident_id, withdrawal)
+def withdraw(tx: Transaction, entry_id: int, withdrawal: Withdrawal, *, incident: bool = False) -> bool:
+    """False if there is no such entry, or it is already withdrawn."""
+    table = _incidents if incident else _evidence
+    if not 0 < entry_id < tx.next_id(table):
+        return False
+    standing = update(table).where(table.c.site == tx.site, table.c.id == entry_id, table.c.withdrawn.is_(None))
+    marked = standing.values(withdrawn=withdrawal.time, withdrawn_by=withdrawal.who, withdrawn_reason=withdrawal.reason)
+    return tx.connection.execute(marked).rowcount == 1
 
 
 def _rows(tx: Transaction, table: Table) -> list[Row[*tuple[Any, ...]]]:
@@ -169,11 +170,3 @@ def _rows(tx: Transaction, table: Table) -> list[Row[*tuple[Any, ...]]]:
 
 def _withdrawal(row: Row[*tuple[Any, ...]]) -> Withdrawal | None:
     return None if row.withdrawn is None else Withdrawal(row.withdrawn_by, row.withdrawn_reason, row.withdrawn)
-
-
-def _withdraw(tx: Transaction, table: Table, entry_id: int, withdrawal: Withdrawal) -> bool:
-    if not 0 < entry_id < tx.next_id(table):
-        return False
-    standing = update(table).where(table.c.site == tx.site, table.c.id == entry_id, table.c.withdrawn.is_(None))
-    marked = standing.values(withdrawn=withdrawal.time, withdrawn_by=withdrawal.who, withdrawn_reason=withdrawal.reason)
-    return tx.connection.execute(marked).rowcount == 1

@@ -2,8 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Self
+from contextlib import AbstractContextManager, contextmanager
 
 from sqlalchemy import Connection, func, insert, select
 
@@ -17,7 +16,7 @@ def database_of(site: Site) -> Database:
     return Database(site.site.database.get_secret_value(), site.folder)
 
 
-class Store:
+class Store(AbstractContextManager["Store"]):
     """Safe to share between threads. Opening it creates the database, the site and its points as needed."""
 
     def __init__(self, site: Site, *, check_units: bool = True, database: Database | None = None) -> None:
@@ -34,9 +33,6 @@ class Store:
         except BaseException:
             self.close()
             raise
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -21,15 +21,7 @@ from kilnwatch.model.text import COLON, NOTHING, Text
 from kilnwatch.model.time import ALL_TIME, Period, parse_duration, system_clock
 from kilnwatch.records.alerts import acknowledge_alerts, add_silence, lift_silence
 from kilnwatch.store.store import Store
-from kilnwatch.views.alerts import (
-    AlertEntry,
-    AlertListing,
-    alert_entry,
-    alert_json,
-    alert_listing,
-    listing_json,
-    silence_json,
-)
+from kilnwatch.views import alerts as views
 
 _HEADERS = (
     Text("Id", "编号"),
@@ -68,12 +60,12 @@ def list_alerts(site: Site, only_open: bool, everything: bool, period: str | Non
     with Store(load_site(click.get_current_context().meta[SITE_FILE])) as store:
         catch_up(store, system_clock)
         with store.read() as tx:
-            listing = alert_listing(
+            listing = views.alert_listing(
                 tx, system_clock(), asked, 0 if only_open else None if everything else _MOST_RESOLVED
             )
             running = evaluator_is_running(tx)
     if as_json:
-        print_json(listing_json(listing, site) | {"evaluator_running": running})
+        print_json(views.listing_json(listing, site) | {"evaluator_running": running})
         return
     print_listing(site, listing)
     if not running:
@@ -91,9 +83,9 @@ def list_alerts(site: Site, only_open: bool, everything: bool, period: str | Non
 def show(site: Site, number: int, as_json: bool) -> None:
     """Show one alert, with its hours and its notices."""
     with store_of(site).read() as tx:
-        entry = alert_entry(tx, number, system_clock())
+        entry = views.alert_entry(tx, number, system_clock())
     if as_json:
-        print_json(alert_json(entry, site))
+        print_json(views.alert_json(entry, site))
         return
     screen, at = Screen(site.language), site.calendar.show
     screen.table(_HEADERS, [_row(site, entry)], right=[0])
@@ -163,7 +155,7 @@ def silence(
         raise InputError("Give either --for or --period.", "请给出 --for 或 --period 中的一项。")
     made = add_silence(store_of(site), span, target, AlertKind(kind) if kind else None, who, reason, now)
     if as_json:
-        print_json(silence_json(made, site))
+        print_json(views.silence_json(made, site))
     else:
         Screen(site.language).line(_silence_line(site, made))
 
@@ -208,7 +200,7 @@ def send_test(site: Site, channels: tuple[str, ...], as_json: bool) -> None:
         raise click.exceptions.Exit(1)
 
 
-def print_listing(site: Site, listing: AlertListing) -> None:
+def print_listing(site: Site, listing: views.AlertListing) -> None:
     screen = Screen(site.language)
     if listing.entries:
         screen.table(_HEADERS, [_row(site, each) for each in listing.entries], right=[0])
@@ -234,7 +226,7 @@ def print_listing(site: Site, listing: AlertListing) -> None:
         screen.line(waiting, gone or own[0].error)
 
 
-def _row(site: Site, entry: AlertEntry) -> list[Cell]:
+def _row(site: Site, entry: views.AlertEntry) -> list[Cell]:
     alert, at = entry.alert, site.calendar.show
     words = alert.title + Text.same("\n") + alert.finding.detail
     if (count := len(entry.occurrences)) > 1:

@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, SecretStr
 
-from kilnwatch.config.devices.pushed_fields import Flag, Scale
-from kilnwatch.config.fields import Duration, Listen, Number, Pause, Section
+from kilnwatch.config.fields import Duration, Flag, Listen, Number, Pause, Scale, Section
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import DAY, MINUTE
 

@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr
 
 from kilnwatch.config.devices.json_paths import Expression
-from kilnwatch.config.devices.pushed_fields import Flag, Scale
-from kilnwatch.config.fields import Address, Duration, Id, Number, Port, Section, matching
+from kilnwatch.config.fields import Address, Duration, Flag, Id, Number, Port, Scale, Section, matching
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.time import DAY, SECOND
 

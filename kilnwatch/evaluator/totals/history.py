@@ -57,9 +57,11 @@ class History:
     def total(self, point: str, period: Period) -> Total:
         """A counter's rise, an amount's sum, a gauge's mean, or the mean of results with their extremes as range."""
         if (point, period) not in self._totals:
-            kind = self.site.points[point].kind
-            make = {Kind.GAUGE: self._gauge_mean, Kind.RESULT: self._result_mean}.get(kind, self.quantity)
-            self._totals[point, period] = make(point, period)
+            if (settings := self.site.points[point]).kind is Kind.GAUGE:
+                found = mean_total(point, settings.unit, self._levels_within(point, period), period)
+            else:
+                found = (self._result_mean if settings.kind is Kind.RESULT else self.quantity)(point, period)
+            self._totals[point, period] = found
         return self._totals[point, period]
 
     def quantity(self, point: str, period: Period, weights: Iterable[Weights] = ()) -> Total:
@@ -72,8 +74,9 @@ class History:
 
     def steps(self, point: str, period: Period) -> Steps:
         """A point's use around a period, step by step, each with the cause of any doubt."""
-        kind = self.site.points[point].kind
-        return {Kind.COUNTER: self._dial, Kind.AMOUNT: self._amount, Kind.GAUGE: self._rate}[kind](point, period)
+        if (settings := self.site.points[point]).kind is Kind.GAUGE:
+            return rate_steps(settings, self._levels_within(point, period), period)
+        return {Kind.COUNTER: self._dial, Kind.AMOUNT: self._amount}[settings.kind](point, period)
 
     def hours(self, point: str, period: Period) -> Hours:
         """A roll-up for every hour that starts in the period, blank where there were no readings."""
@@ -165,12 +168,6 @@ class History:
         occasional = series[series.span == 0].between(period.start, period.end)
         rows = np.concatenate((rows, amounts.occasional_steps(occasional, period, settled)))
         return Steps(rows[np.argsort(rows["start"], kind="stable")], between=Cause.UNDECLARED)
-
-    def _rate(self, point: str, period: Period) -> Steps:
-        return rate_steps(self.site.points[point], self._levels_within(point, period), period)
-
-    def _gauge_mean(self, point: str, period: Period) -> Total:
-        return mean_total(point, self.site.points[point].unit, self._levels_within(point, period), period)
 
     def _result_mean(self, point: str, period: Period) -> Total:
         value, unit = self.results(point, period).value, self.site.points[point].unit

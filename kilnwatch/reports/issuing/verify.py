@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import ValidationError
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.conditions.subjects import point_name
+from kilnwatch.evaluator.alerts.conditions.subjects import point_with_id
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.errors import InputError
@@ -159,7 +159,7 @@ def _readings(found: Verification, history: History, manifest: Manifest, issued:
         was, has = (each.readings if each else 0 for each in (old, new))
         how = Text(f"it had {was} readings, and now has {has}", f"读数由 {was} 条变为 {has} 条")
         how = Text("a reading has changed", "有读数被更改") if was == has else how
-        name = point_name(history.site, point) if point in history.site.points else Text.same(point)
+        name = point_with_id(history.site, point) if point in history.site.points else Text.same(point)
         found.changes.append(Change("readings", point, name + Text(f" on {day}: ", f" 在 {day}：") + how, day))
 
 

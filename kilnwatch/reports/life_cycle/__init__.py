@@ -10,8 +10,6 @@ from kilnwatch.reports.life_cycle.chapters import chapters, findings
 from kilnwatch.views.life_cycle_json import life_cycle_json
 from kilnwatch.views.life_cycle_words import marks
 
-__all__ = ["life_cycle_part", "life_cycle_points"]
-
 
 def life_cycle_part(history: History, product: str, period: Period) -> LifeCyclePart | None:
     """None if the site has no life-cycle section for the product."""

@@ -6,25 +6,23 @@ from starlette.responses import Response
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import Period
 from kilnwatch.records.alerts import acknowledge_alerts, add_silence, lift_silence, silence_targets
-from kilnwatch.store.transaction import Transaction
-from kilnwatch.views.alerts import AlertEntry, alert_entry, alert_listing
+from kilnwatch.views.alerts import alert_entry, alert_listing
 from kilnwatch.web import periods
 from kilnwatch.web.forms import OperatorsForm
 from kilnwatch.web.rendering import done, page
-from kilnwatch.web.request_context import Reader, RequestContext, must_exist
+from kilnwatch.web.request_context import Reader, must_exist
 
 router = APIRouter()
-
-
-def open_now(ctx: RequestContext, tx: Transaction) -> list[AlertEntry]:
-    return alert_listing(tx, ctx.now, most_resolved=0).entries
 
 
 @router.get("/alerts")
 def alerts_page(ctx: Reader, period: str = "30d") -> Response:
     shown, site = periods.shown(period, ctx.calendar, ctx.now, recent=True), ctx.site
     with ctx.store.read() as tx:
-        unresolved, listing = open_now(ctx, tx), alert_listing(tx, ctx.now, shown.period)
+        unresolved, listing = (
+            alert_listing(tx, ctx.now, most_resolved=0).entries,
+            alert_listing(tx, ctx.now, shown.period),
+        )
     names = {key: each.name for table in (site.points, site.products, site.outlets) for key, each in table.items()}
     return page(
         ctx,

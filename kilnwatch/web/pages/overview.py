@@ -3,9 +3,9 @@
 from fastapi import APIRouter
 from starlette.responses import RedirectResponse, Response
 
+from kilnwatch.views.alerts import alert_listing
 from kilnwatch.views.headline import answer_of
 from kilnwatch.web import periods
-from kilnwatch.web.pages.alerts import open_now
 from kilnwatch.web.pages.products import assessment_of
 from kilnwatch.web.pages.stacks import latest_hours
 from kilnwatch.web.rendering import page
@@ -21,7 +21,7 @@ def overview(ctx: Reader, period: str = "") -> Response:
     site, shown = ctx.site, periods.shown(period, ctx.calendar, ctx.now)
     assessments = [assessment_of(ctx, name, shown.period) for name in site.products]
     with ctx.history({name for outlet in site.outlets.values() for name in outlet.gauges}) as history:
-        entries, hours = open_now(ctx, history.tx), list(latest_hours(ctx, history))
+        entries, hours = alert_listing(history.tx, ctx.now, most_resolved=0).entries, list(latest_hours(ctx, history))
     return page(
         ctx,
         "overview.html",

@@ -7,7 +7,7 @@ from math import ceil, inf
 import numpy as np
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.conditions.subjects import point_and_device, point_name
+from kilnwatch.evaluator.alerts.conditions.subjects import point_and_device, point_with_id
 from kilnwatch.evaluator.alerts.episodes.history_rules import HistoryRule
 from kilnwatch.evaluator.alerts.episodes.transitions import Record
 from kilnwatch.evaluator.emissions.hours import pollutant_hours
@@ -28,7 +28,7 @@ _MOVES = Text("Its value is changing again.", "数值已恢复变化。")
 def _finding(site: Site, kind: AlertKind, point: str, detail: Text, since: Millis) -> Finding:
     outlets = [key for key, outlet in site.outlets.items() if point in outlet.points]
     about = (*point_and_device(site, [point]), *outlets)
-    return Finding(Topic(kind, point), Severity.WARNING, point_name(site, point), detail, since, about)
+    return Finding(Topic(kind, point), Severity.WARNING, point_with_id(site, point), detail, since, about)
 
 
 def _own(site: Site, point: str, key: str) -> Millis | None:
@@ -120,7 +120,7 @@ def silent_points(history: History) -> Iterator[Observation]:
         if not overdue:
             yield Good(topic, Text("All of its points have good readings again.", "该设备的各测点均已恢复正常读数。"))
             continue
-        listed = join((point_name(site, name) for name in overdue), COMMA, most=8)
+        listed = join((point_with_id(site, name) for name in overdue), COMMA, most=8)
         since = min(last[name] for name in overdue)
         at = history.calendar.show(since)
         detail = Text(

@@ -12,7 +12,7 @@ def named(key: str, name: str) -> Text:
     return Text(f"{name} ({key})", f"{name}（{key}）") if name and name != key else Text.same(key)
 
 
-def point_name(site: Site, point: str) -> Text:
+def point_with_id(site: Site, point: str) -> Text:
     return named(point, site.points[point].name)
 
 

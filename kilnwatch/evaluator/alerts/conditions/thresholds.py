@@ -9,7 +9,7 @@ import numpy as np
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.conditions import excursions
 from kilnwatch.evaluator.alerts.conditions.excursions import Excursion, Sample
-from kilnwatch.evaluator.alerts.conditions.subjects import named, point_and_device, point_name
+from kilnwatch.evaluator.alerts.conditions.subjects import named, point_and_device, point_with_id
 from kilnwatch.evaluator.alerts.episodes import recording
 from kilnwatch.evaluator.alerts.episodes.recording import Plan
 from kilnwatch.evaluator.alerts.episodes.transitions import Change
@@ -178,7 +178,7 @@ def _describe(site: Site, name: str, excursion: Excursion) -> tuple[Finding, Tex
         quantity(show(each, limit, digits=6), unit) for each in (limit, excursion.worst, excursion.back_at or 0)
     )
     side = Text("above", "高于") if is_high else Text("below", "低于")
-    what, at = point_name(site, threshold.point), site.calendar.show(excursion.since)
+    what, at = point_with_id(site, threshold.point), site.calendar.show(excursion.since)
     detail = Text(
         f"{what.en} went {side.en} {edge.en} at {at}, and reached {worst.en}.",
         f"{what.zh}自 {at} 起{side.zh}阈值 {edge.zh}，达到 {worst.zh}。",

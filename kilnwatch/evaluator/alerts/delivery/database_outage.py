@@ -4,9 +4,9 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from functools import cache
 from threading import Event, Lock, Thread
-from typing import Self
 
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.delivery.messages import compose, tagged
@@ -20,7 +20,7 @@ _MOST_WAITING = 20  # for each channel; the newest are kept
 _GRACE_SECONDS = 3
 
 
-class OutageNotices:
+class OutageNotices(AbstractContextManager["OutageNotices"]):
     """They wait in memory, and each channel has a thread while any of its own do."""
 
     def __init__(self, site: Site, senders: Callable[[], Mapping[str, Send]]) -> None:
@@ -29,9 +29,6 @@ class OutageNotices:
         self._lock, self._stop = Lock(), Event()
         self._waiting: dict[str, deque[Message]] = {name: deque(maxlen=_MOST_WAITING) for name in site.notify}
         self._threads: dict[str, Thread] = {}
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._stop.set()
