@@ -88,3 +88,10 @@ def test_every_command_has_an_example_that_it_understands():
     examples = {" ".join(path): examples_in(command.epilog or "") for path, command in commands()}
     assert [name for name, lines in examples.items() if not lines] == []
     assert {line: wrong for lines in examples.values() for line in lines if (wrong := unknown_words(line))} == {}
+
+
+@pytest.mark.parametrize("name", ["architecture.md", "maintaining.md"])
+def test_every_file_and_folder_that_the_maintainers_pages_name_is_there(name):
+    paths = re.findall(r"`(\w+/[\w/.]*)`", (ROOT / "docs" / name).read_text(encoding="utf-8"))
+    assert paths
+    assert [each for each in paths if not any((top / each).exists() for top in (ROOT, ROOT / "kilnwatch"))] == []
