@@ -6,8 +6,8 @@ import socket
 from collections.abc import Callable
 
 from kilnwatch.config.fields import Address
-from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.os_errors import connection_cause
 from kilnwatch.model.text import Text
 
 

@@ -1,4 +1,4 @@
-"""The options that every correction takes."""
+"""The options that every correction takes, and the printing of what it made."""
 
 from collections.abc import Callable
 from functools import wraps

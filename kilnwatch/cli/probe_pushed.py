@@ -4,9 +4,9 @@ from threading import Event, Thread
 
 import click
 
-from kilnwatch.adapters.hj212 import survey as hj212
-from kilnwatch.adapters.mqtt import survey as mqtt
-from kilnwatch.adapters.survey import Heard, Survey
+from kilnwatch.adapters.hj212 import probe as hj212
+from kilnwatch.adapters.mqtt import probe as mqtt
+from kilnwatch.adapters.probe_pushed import Heard, Survey
 from kilnwatch.cli.printing.screen import Screen, print_json
 from kilnwatch.cli.wiring.log_and_signals import stop_signals
 from kilnwatch.config.site import Site, look_up

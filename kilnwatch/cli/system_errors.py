@@ -3,8 +3,8 @@
 import pathlib
 from collections.abc import Iterable
 
-from kilnwatch.model.causes import file_cause
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.os_errors import file_cause
 
 
 def of_system(error: OSError) -> InputError:

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 from zlib import crc32
 
 from kilnwatch.config.site import Site
-from kilnwatch.model.causes import file_cause
 from kilnwatch.model.delivery import Delivery, SetAside
+from kilnwatch.model.os_errors import file_cause
 from kilnwatch.model.readings import Quality, Reading
 from kilnwatch.model.text import Text
 

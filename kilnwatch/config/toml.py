@@ -12,8 +12,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from kilnwatch.config.fields import Finding
-from kilnwatch.model.causes import file_cause
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.os_errors import file_cause
 from kilnwatch.model.text import NEWLINE, Text, join, suggest
 
 Model = TypeVar("Model", bound=BaseModel)

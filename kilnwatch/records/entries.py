@@ -107,9 +107,9 @@ def points_to_enter(site: Site, product: str | None = None) -> list[str]:
     return manual
 
 
-def add_readings(store: Store, stated: Iterable[Mapping[str, Any]], source: Source, *, dry_run: bool) -> StoredBatch:
+def add_readings(store: Store, given: Iterable[Mapping[str, Any]], source: Source, *, dry_run: bool) -> StoredBatch:
     batch = []
-    for index, each in enumerate(stated):
+    for index, each in enumerate(given):
         try:
             if not (isinstance(each, Mapping) and _NEEDED <= each.keys() <= _NEEDED | _OPTIONAL):
                 raise InputError(

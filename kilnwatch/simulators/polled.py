@@ -14,8 +14,8 @@ from kilnwatch.config.devices.lines import DialIn, SerialPort, packet
 from kilnwatch.config.devices.polled import by_route
 from kilnwatch.config.fields import Address
 from kilnwatch.config.site import Site
-from kilnwatch.model.causes import connection_cause
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.os_errors import connection_cause
 from kilnwatch.model.time import Clock
 from kilnwatch.simulators.instruments.bcd import Cjt188Meters, Dlt645Meters
 from kilnwatch.simulators.instruments.instrument import FAULTS as FAULTS

@@ -133,6 +133,7 @@ def _day(time: Millis | None, site: Site) -> str | None:
 
 
 def register_json(history: History, period: Period) -> Json:
+    """The whole register, for no product."""
     simulated = history.is_simulated(points_read(history.site), period)
     return metering_json(judge_register(history, period), history.site) | {"simulated": simulated}
 

@@ -6,7 +6,7 @@ from threading import Lock
 from typing import Any, TypeVar
 
 from kilnwatch.model.time import MINUTE, SECOND, Millis
-from kilnwatch.store.changes import Changes
+from kilnwatch.store.change_detection import Changes
 
 T = TypeVar("T")
 

@@ -16,7 +16,7 @@ from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import SECOND, Calendar, Clock, Millis
-from kilnwatch.store import changes, users
+from kilnwatch.store import change_detection, users
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.store.store import Store
 from kilnwatch.store.users import Role, TokenKind, User
@@ -122,7 +122,7 @@ def anyone(request: Request) -> RequestContext:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     with ctx.store.read() as tx:
         known = users.listed(tx)
-        ctx.edition = ctx.dashboard.editions.current(changes.latest(tx), ctx.now)
+        ctx.edition = ctx.dashboard.editions.current(change_detection.latest(tx), ctx.now)
         if not known:
             # A proxy that nobody declared would pass the whole network off as this machine.
             if ctx.site.web.is_local and not any(name in request.headers for name in _FORWARDED):

@@ -10,8 +10,8 @@ from functools import partial
 from threading import Event
 from typing import Self
 
+from kilnwatch.adapters.ack_queue import LAST_ANSWERS_SECONDS, AckQueue
 from kilnwatch.adapters.hj212.frames import Damaged, Deframer, Frame
-from kilnwatch.adapters.mailbox import LAST_ANSWERS_SECONDS, Mailbox
 from kilnwatch.adapters.tcp_listener import listen
 from kilnwatch.config.fields import Address
 
@@ -27,19 +27,19 @@ class Limits:
 class Link:
     """One connection."""
 
-    def __init__(self, peer: socket.socket, host: str, mailbox: "Mailbox[tuple[Link, bytes]]") -> None:
+    def __init__(self, peer: socket.socket, host: str, ack_queue: "AckQueue[tuple[Link, bytes]]") -> None:
         self.socket, self.host = peer, host
         self.device: str | None = None  # the last one that signed in on it
         self.deframer, self.unsent = Deframer(), b""
         self.opened = self.heard = time.monotonic()
         self.owed = 0
         self.ended = False  # the peer will send no more, though it may still wait for answers
-        self._mailbox = mailbox
+        self._ack_queue = ack_queue
 
     def promise(self, data: bytes) -> Callable[[], None]:
         """Returns a function that sends `data`, and may be called from any thread."""
         self.owed += 1
-        return partial(self._mailbox.post, (self, data))
+        return partial(self._ack_queue.post, (self, data))
 
 
 Handler = Callable[[Link, Frame | Damaged], None]
@@ -68,19 +68,19 @@ class Server:
 class _Loop:
     def __init__(self, listener: socket.socket, limits: Limits, handle: Handler) -> None:
         self._listener, self._limits, self._handle = listener, limits, handle
-        self._mailbox: Mailbox[tuple[Link, bytes]] = Mailbox()
+        self._ack_queue: AckQueue[tuple[Link, bytes]] = AckQueue()
         self._links: dict[Link, int] = {}  # with the events that are watched
         self._selector = selectors.DefaultSelector()
         self._selector.register(listener, selectors.EVENT_READ)
-        self._selector.register(self._mailbox, selectors.EVENT_READ)
+        self._selector.register(self._ack_queue, selectors.EVENT_READ)
         self._leaving = False
 
     def run_once(self) -> None:
         for key, events in self._selector.select(0.2):
             if key.fileobj is self._listener:
                 self._accept()
-            elif key.fileobj is self._mailbox:
-                for link, data in self._mailbox.collect():
+            elif key.fileobj is self._ack_queue:
+                for link, data in self._ack_queue.collect():
                     link.owed -= 1
                     link.unsent += data
             elif events & selectors.EVENT_READ and key.data in self._links:
@@ -101,7 +101,7 @@ class _Loop:
         for link in self._links:
             link.socket.close()
         self._selector.close()
-        self._mailbox.close()
+        self._ack_queue.close()
 
     def _accept(self) -> None:
         try:
@@ -113,7 +113,7 @@ class _Loop:
             # Cellular links die without a word, so the newcomer is the likelier to be alive.
             self._drop(min(self._links, key=lambda link: (link.device is not None, link.heard)))
         peer.setblocking(False)
-        self._links[Link(peer, address[0], self._mailbox)] = 0
+        self._links[Link(peer, address[0], self._ack_queue)] = 0
 
     def _receive(self, link: Link) -> None:
         try:

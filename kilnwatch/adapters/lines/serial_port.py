@@ -13,7 +13,7 @@ from serial.tools.list_ports import comports
 
 from kilnwatch.adapters.lines.line import Line, LineDownError
 from kilnwatch.config.devices.lines import LineKeys
-from kilnwatch.model.causes import connection_cause
+from kilnwatch.model.os_errors import connection_cause
 from kilnwatch.model.text import Text, suggest
 
 

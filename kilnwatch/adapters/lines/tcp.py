@@ -9,7 +9,7 @@ from typing import cast
 from kilnwatch.adapters.lines.line import Line, LineDownError
 from kilnwatch.config.devices.lines import LineKeys
 from kilnwatch.config.fields import Address
-from kilnwatch.model.causes import connection_cause
+from kilnwatch.model.os_errors import connection_cause
 from kilnwatch.model.text import Text
 from kilnwatch.model.time import SECOND
 

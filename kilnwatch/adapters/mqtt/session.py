@@ -17,7 +17,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
-from kilnwatch.adapters.mailbox import LAST_ANSWERS_SECONDS, Mailbox
+from kilnwatch.adapters.ack_queue import LAST_ANSWERS_SECONDS, AckQueue
 from kilnwatch.adapters.mqtt.buffering import BufferedClient
 from kilnwatch.config.devices.mqtt import MqttDevice, Tls
 from kilnwatch.config.fields import Address
@@ -116,7 +116,7 @@ class Session:
     ) -> None:
         self._login, self._version, self._filters = login, version, filters
         self._on_arrival, self._on_trouble = on_arrival, on_trouble
-        self._committed: Mailbox[bytes] = Mailbox()
+        self._committed: AckQueue[bytes] = AckQueue()
         self._owed = self._taken = 0
         self._unsubscribing: set[int | None] = set()
         self._ended: LinkError | None = None

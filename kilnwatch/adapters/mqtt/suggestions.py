@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from kilnwatch.adapters.numbers_and_times import UnreadableError, number, timestamp
-from kilnwatch.adapters.survey import Suggestion
+from kilnwatch.adapters.probe_pushed import Suggestion
 from kilnwatch.model.readings import Kind
 from kilnwatch.model.time import Calendar
 

@@ -9,7 +9,7 @@ from typing import Any
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
 from pydantic import SecretStr
 
-from kilnwatch.adapters.notifications import robots
+from kilnwatch.adapters.notifications import chat_robots
 from kilnwatch.model.alerts import Message, Severity
 from kilnwatch.model.text import Text
 
@@ -63,11 +63,11 @@ class Channel:
             return UNUSABLE
         time.sleep(max(self._next_allowed - time.monotonic(), 0))
         try:
-            return robots.send(service, message) if robots.is_robot(service) else _notify(service, message)
+            return chat_robots.send(service, message) if chat_robots.is_robot(service) else _notify(service, message)
         except Exception as error:
             return _cause(f"{type(error).__name__} {error}")
         finally:
-            self._next_allowed = time.monotonic() + robots.pause(service)
+            self._next_allowed = time.monotonic() + chat_robots.pause(service)
             _hang_up(service)
 
     def _service(self) -> Any:
@@ -90,8 +90,8 @@ class Channel:
 def _notify(service: NotifyBase, message: Message) -> Text | None:
     said: list[str] = []
     result = Apprise(service).notify(
-        robots.inert(service, message.body),
-        robots.inert(service, message.title),
+        chat_robots.inert(service, message.body),
+        chat_robots.inert(service, message.title),
         NotifyType.SUCCESS if message.good_news else _TYPES[message.severity],
         body_format=NotifyFormat.TEXT,  # Apprise then escapes it for a service that takes HTML or Markdown
         log_callback=lambda entry, _: said.append(entry.message),
@@ -106,7 +106,7 @@ def _cause(said: str) -> Text:
     if status := re.search(r"error=([1-5]\d\d)\.", said):
         return Text(f"The server answered HTTP {status[1]}.", f"服务器返回 HTTP {status[1]}。")
     if code := re.search(r"rejected our notification: code=(\d{1,9}) ", said):
-        return robots.refusal(int(code[1]))
+        return chat_robots.refusal(int(code[1]))
     return next((cause for pattern, cause in _CAUSES.items() if re.search(pattern, said, re.IGNORECASE)), _FAILED)
 
 

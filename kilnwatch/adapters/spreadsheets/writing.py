@@ -9,8 +9,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from kilnwatch.model.causes import file_cause
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.os_errors import file_cause
 
 if TYPE_CHECKING:
     from openpyxl.cell.cell import Cell

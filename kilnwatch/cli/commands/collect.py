@@ -36,10 +36,8 @@ def command(site: Site, member: str) -> None:
         )
     log_to_terminal()
     tune_process()
-    with stop_signals() as wait, LazyStore(site) as store, collecting(site, store, system_clock, member) as collector:
+    with stop_signals() as wait, LazyStore(site) as store, collecting(site, store, system_clock, member):
         count = len(site.shared_devices if member else site.devices)
         started = Text(f"Collecting. Devices: {count}. Ctrl-C stops.", f"开始采集，设备 {count} 台。按 Ctrl-C 停止。")
         log.info("%s", started.say(site.language))
         wait()
-    stored = collector.stored
-    log.info("%s", Text(f"Stopped. Readings stored: {stored}.", f"已停止，共保存读数 {stored} 条。").say(site.language))

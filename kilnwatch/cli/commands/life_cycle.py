@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from kilnwatch.adapters.spreadsheets.background import Wanted, write_template
+from kilnwatch.adapters.spreadsheets.life_cycle_datasets import Wanted, write_template
 from kilnwatch.adapters.spreadsheets.writing import whole_file
 from kilnwatch.cli.options import json_option, with_site
 from kilnwatch.cli.printing.screen import SIMULATED, Screen, print_json
@@ -98,9 +98,7 @@ def _tables(found: LifeCycle, full: bool) -> Iterator[Table]:
     yield from tables.by_stage(found)
     yield tables.contributions(found, hot=not full)
     if full:
-        yield tables.checks(Text("Completeness", "完整性检查"), found.completeness)
-        yield tables.sensitivity(found)
-        yield tables.checks(Text("Consistency", "一致性检查"), found.consistency)
+        yield from tables.checks(found)
 
 
 def _write_template(site: Site, product: str, out: Path) -> None:

@@ -24,7 +24,7 @@ def command(site: Site) -> None:
     with (
         stop_signals() as wait,
         LazyStore(site) as lazy_store,
-        collecting(site, lazy_store, system_clock) as collector,
+        collecting(site, lazy_store, system_clock),
         once_reachable(lazy_store, system_clock, wait) as reached,
     ):
         devices, channels = len(site.devices), len(site.notify)
@@ -35,5 +35,3 @@ def command(site: Site) -> None:
         if reached:
             log.info("%s", started.say(site.language))
             wait()
-    stored = collector.stored
-    log.info("%s", Text(f"Stopped. Readings stored: {stored}.", f"已停止，共保存读数 {stored} 条。").say(site.language))

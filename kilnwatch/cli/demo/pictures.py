@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kilnwatch.config.site import Site
 from kilnwatch.model.text import Text
-from kilnwatch.reports.document.boundary import Boundary, Process
+from kilnwatch.reports.document.boundary_diagram import Boundary, Process
 from kilnwatch.reports.document.drawing import GREY, RED, TINT, WIDTH, Box, Drawing, Label, Shape
 from kilnwatch.reports.render.png import render_png
 

@@ -1,7 +1,7 @@
 """Prints an assessment, and the working behind one of its indicators."""
 
 from kilnwatch.cli.printing.screen import Cell, Screen, total_cells
-from kilnwatch.config.lookups import outside_figures
+from kilnwatch.config.lookups import sourced_figures
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.catalogue import LIFE_CYCLE_NAME
 from kilnwatch.evaluator.assessment.evidence_on_file import cite
@@ -54,7 +54,7 @@ def print_assessment(site: Site, assessment: Assessment) -> None:
     _section(
         screen, Text("Statements that the verdict rests on", "判定所依据的声明"), words.disclosures(site, assessment)
     )
-    figures = [outside_figures.describe(each) for each in assessment.sourced]
+    figures = [sourced_figures.describe(each) for each in assessment.sourced]
     _section(screen, Text("Figures from outside this standard", "取自本标准之外的数值"), figures)
     _overall(screen, assessment)
 

@@ -1,1 +1,1 @@
-"""Joins the long-lived parts to a site. Nothing else starts them."""
+"""Joins the parts to a site, for the commands."""

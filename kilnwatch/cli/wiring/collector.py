@@ -1,6 +1,7 @@
 """Wires a site's devices to the collector."""
 
 import gc
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
@@ -17,10 +18,13 @@ from kilnwatch.collector.spool import Spool, spool_name
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.delivery.database_outage import OutageNotices
 from kilnwatch.model.delivery import Source
+from kilnwatch.model.text import Text
 from kilnwatch.model.time import Clock, Millis, Period
 from kilnwatch.store import health, readings
 from kilnwatch.store.database import StoreUnavailableError
 from kilnwatch.store.store import Store
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -52,7 +56,9 @@ def collecting(site: Site, store: Store | LazyStore, clock: Clock, member: str =
             with suppress(StoreUnavailableError):
                 open_store()  # so that a logger's very first frame can show a gap
         notices = stack.enter_context(OutageNotices(site, lambda: senders(site)))
-        yield stack.enter_context(Collector(site, open_store, spool, sources, clock, notices.tell))
+        yield (collector := stack.enter_context(Collector(site, open_store, spool, sources, clock, notices.tell)))
+    stored = collector.stored
+    log.info("%s", Text(f"Stopped. Readings stored: {stored}.", f"已停止，共保存读数 {stored} 条。").say(site.language))
 
 
 def tune_process() -> None:

@@ -1,4 +1,4 @@
-"""Runs long-lived parts until the user stops them."""
+"""The log of a long-running command, and the signals that stop it."""
 
 import logging
 import signal

@@ -1,1 +1,1 @@
-"""Holds a site's sections to each other. Each module gives its section's `errors` and `warnings`."""
+"""Holds a site's sections to each other. A section's module gives its `errors` and `warnings`."""

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from kilnwatch.config.checks.bindings import result_errors, total_errors
 from kilnwatch.config.fields import OUTLET, Finding, unknown
-from kilnwatch.config.lookups import outside_figures
+from kilnwatch.config.lookups import sourced_figures
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards import pack_checks
 from kilnwatch.config.standards.catalogue import Standard, built_in_ids
@@ -114,7 +114,7 @@ def warnings(site: Site) -> Iterator[Finding]:
                 "未绑定测点；除非录入声明常量，相关指标无法判定。",
             )
             yield Finding(f"{key}.inputs.{each}", text)
-    figures = (figure for name in site.products for figure in outside_figures.sourced_figures(site, name, ALL_TIME))
+    figures = (figure for name in site.products for figure in sourced_figures.sourced_figures(site, name, ALL_TIME))
     for figure in dict.fromkeys(each for each in figures if each.status is not Status.SITE):
         check = Text(". Check it against its source; this key overrides it.", "。请对照原文核实；可用此键改写。")
-        yield Finding(figure.key, outside_figures.describe(figure) + check)
+        yield Finding(figure.key, sourced_figures.describe(figure) + check)

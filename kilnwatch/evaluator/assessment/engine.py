@@ -1,8 +1,8 @@
 """Assesses one product over one period."""
 
 from kilnwatch.config.lookups.life_cycle import life_cycle_points
-from kilnwatch.config.lookups.outside_figures import sourced_figures
 from kilnwatch.config.lookups.products import points_used
+from kilnwatch.config.lookups.sourced_figures import sourced_figures
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator import metering
 from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile

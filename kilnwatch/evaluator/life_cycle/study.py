@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from kilnwatch.adapters.spreadsheets.background import read_datasets
+from kilnwatch.adapters.spreadsheets.life_cycle_datasets import read_datasets
 from kilnwatch.config.sections.life_cycle import RULE_KEYS, Study
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.life_cycle_factors import DATASETS

@@ -1,1 +1,1 @@
-"""What the declaration, the life-cycle report and the summaries say."""
+"""What the declaration and the summaries say, and the chapters that the life-cycle report shares with them."""

@@ -79,7 +79,7 @@ class Facts:
 
 
 @dataclass(frozen=True, slots=True)
-class Source:
+class PointSources:
     """The readings of one point in the period."""
 
     point: str
@@ -112,7 +112,7 @@ class Imprint:
     reason: str
     earlier: Sequence[Issued]
     digests: Sequence[tuple[Text, str]]
-    sources: Sequence[Source]
+    sources: Sequence[PointSources]
     enclosures: Sequence[Enclosure]
     life_cycle: LifeCyclePart | None
 

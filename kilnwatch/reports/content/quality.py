@@ -7,7 +7,7 @@ from kilnwatch.model.quantities import quantity
 from kilnwatch.model.ranges import show
 from kilnwatch.model.readings import Kind, OriginKind
 from kilnwatch.model.text import COLON, COMMA, NEWLINE, Text, join
-from kilnwatch.reports.content.facts import Facts, Imprint, Source
+from kilnwatch.reports.content.facts import Facts, Imprint, PointSources
 from kilnwatch.reports.content.tables import DASH, NUMBER, POINT, UNIT, VALUE, listed_or, unit_words
 from kilnwatch.reports.document.blocks import Block, Bullets, Heading, Paragraph, Row, Table
 from kilnwatch.views.assessment_words import disclosures
@@ -107,7 +107,7 @@ def corrections_table(facts: Facts) -> Table:
     )
 
 
-def _source_row(facts: Facts, source: Source) -> Row:
+def _source_row(facts: Facts, source: PointSources) -> Row:
     point, lines = facts.site.points[source.point], []
     for kind, label in _ORIGINS.items():
         named = (each.who if kind is OriginKind.ENTRY else each.name for each in source.origins if each.kind is kind)

@@ -14,7 +14,7 @@ from kilnwatch.model.text import Language, Text
 from kilnwatch.model.time import Period
 from kilnwatch.reports.content import conclusion, documents
 from kilnwatch.reports.content.enclosures import enclose
-from kilnwatch.reports.content.facts import Facts, Imprint, LifeCyclePart, Source, gather
+from kilnwatch.reports.content.facts import Facts, Imprint, LifeCyclePart, PointSources, gather
 from kilnwatch.reports.document.blocks import Document, say
 from kilnwatch.reports.issuing import daily_digests
 from kilnwatch.reports.issuing.manifest import (
@@ -139,7 +139,7 @@ def _spans(history: History, facts: Facts, part: LifeCyclePart | None) -> daily_
 
 def _sources(
     history: History, facts: Facts, spans: daily_digests.Spans, digested: Sequence[daily_digests.Day]
-) -> Iterator[Source]:
+) -> Iterator[PointSources]:
     known, period = {each.id: each for each in origins.listed(history.tx)}, facts.assessment.period
     first, last = facts.calendar.day(period.start), facts.calendar.day(period.end - 1)
     within = [each for each in digested if first <= each.day <= last]
@@ -147,7 +147,7 @@ def _sources(
         own, counts = [each for each in within if each.point == point], Counter[int]()
         for day in own:
             counts.update(dict(day.origins))
-        yield Source(point, counts.total(), len(own), [known[key] for key, _ in counts.most_common()])
+        yield PointSources(point, counts.total(), len(own), [known[key] for key, _ in counts.most_common()])
 
 
 def _json(facts: Facts, imprint: Imprint, language: Language) -> Json:

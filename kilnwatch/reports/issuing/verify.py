@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import ValidationError
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.conditions.subjects import point_with_id
+from kilnwatch.evaluator.alerts.conditions.names_and_ids import point_with_id
 from kilnwatch.evaluator.assessment.engine import assess
 from kilnwatch.evaluator.totals.history import History, open_history
 from kilnwatch.model.errors import InputError

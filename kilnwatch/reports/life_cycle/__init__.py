@@ -1,4 +1,4 @@
-"""A life-cycle assessment as chapters and annexes of a report, and as JSON."""
+"""A life-cycle assessment as chapters and annexes of a report."""
 
 from kilnwatch.config.lookups.life_cycle import life_cycle_points
 from kilnwatch.evaluator.life_cycle.study import assess_life_cycle

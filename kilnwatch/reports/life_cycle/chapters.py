@@ -12,7 +12,7 @@ from kilnwatch.evaluator.life_cycle.outcomes import Impact, LifeCycle, summed
 from kilnwatch.model.ranges import show, show_share
 from kilnwatch.model.text import COLON, COMMA, FULL_STOP, NOTHING, Text, join
 from kilnwatch.reports.document.blocks import Block, Bullets, Cell, Fields, Figure, Heading, Paragraph, Table, Words
-from kilnwatch.reports.document.boundary import Boundary, Process
+from kilnwatch.reports.document.boundary_diagram import Boundary, Process
 from kilnwatch.reports.document.charts import Bars, Series
 from kilnwatch.reports.life_cycle import tables
 from kilnwatch.views.life_cycle_words import KIND_NAMES, STAR, figure, functional_unit, legend, percent
@@ -224,9 +224,7 @@ def _largest(found: LifeCycle, impact: Impact) -> Figure:
 
 def _robustness(found: LifeCycle) -> Iterator[Block]:
     yield Heading(Text("Checks and limits", "稳健性评价与局限"), 2)
-    yield tables.checks(Text("Completeness", "完整性检查"), found.completeness)
-    yield tables.sensitivity(found)
-    yield tables.checks(Text("Consistency", "一致性检查"), found.consistency)
+    yield from tables.checks(found)
     yield Paragraph(
         Text(
             "The ranges come from the site data alone: background data and factors are taken as exact. The checks "

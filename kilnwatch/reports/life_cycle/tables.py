@@ -205,7 +205,13 @@ def contributions(found: LifeCycle, *, hot: bool) -> Table:
     return Table(caption, [FLOW, STAGE, Text("Value", "特征化值"), SHARE], rows, [2, 3], note)
 
 
-def checks(caption: Text, made: Sequence[Check]) -> Table:
+def checks(found: LifeCycle) -> Iterator[Table]:
+    yield _checks(Text("Completeness", "完整性检查"), found.completeness)
+    yield _sensitivity(found)
+    yield _checks(Text("Consistency", "一致性检查"), found.consistency)
+
+
+def _checks(caption: Text, made: Sequence[Check]) -> Table:
     rows: list[Row] = []
     for each in made:
         verdict = each.judgement.verdict
@@ -216,7 +222,7 @@ def checks(caption: Text, made: Sequence[Check]) -> Table:
     return Table(caption, [Text("Check", "检查项"), Text("Findings", "检查情况"), RESULT], rows)
 
 
-def sensitivity(found: LifeCycle) -> Table:
+def _sensitivity(found: LifeCycle) -> Table:
     rules = [rule for rule in RULE_KEYS if any(rule in each.by_rule for each in found.sensitivity)]
     step = show_share(VARIATION)
     rows: list[Row] = [

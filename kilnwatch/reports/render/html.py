@@ -25,7 +25,7 @@ from kilnwatch.reports.document.blocks import (
 )
 from kilnwatch.reports.document.drawing import WIDTH, Box, Label, Line, Polygon, Shape, Spot
 from kilnwatch.reports.render.fonts import subset
-from kilnwatch.reports.render.words import CONTENTS, DATE, SIGNATURE, in_bold, marks_line
+from kilnwatch.reports.render.labels import CONTENTS, DATE, SIGNATURE, in_bold, marks_line
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
 

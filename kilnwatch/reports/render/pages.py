@@ -27,7 +27,7 @@ from kilnwatch.reports.document.drawing import (
 )
 from kilnwatch.reports.render.columns import PADDING, fit
 from kilnwatch.reports.render.fonts import text_width
-from kilnwatch.reports.render.words import CONTENTS, DATE, PAGE, SIGNATURE, marks_line
+from kilnwatch.reports.render.labels import CONTENTS, DATE, PAGE, SIGNATURE, marks_line
 
 PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89
 MARGIN = (PAGE_WIDTH - WIDTH) / 2

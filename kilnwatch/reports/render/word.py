@@ -19,10 +19,10 @@ from kilnwatch.reports.document import blocks
 from kilnwatch.reports.document.blocks import Band, Block, Cell, Document, Heading, numbered, say
 from kilnwatch.reports.document.drawing import RULE, TINT, VERDICT_COLOURS, WIDTH
 from kilnwatch.reports.render.columns import PADDING, fit
+from kilnwatch.reports.render.labels import CONTENTS, DATE, PAGE, SIGNATURE, in_bold, marks_line
 from kilnwatch.reports.render.pages import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, TALLEST_PICTURE
 from kilnwatch.reports.render.png import render_png
 from kilnwatch.reports.render.word_styles import apply_styles, shading, twips
-from kilnwatch.reports.render.words import CONTENTS, DATE, PAGE, SIGNATURE, in_bold, marks_line
 
 _KEEP, _NEW_PAGE = "<w:keepNext/>", "<w:pageBreakBefore/>"
 _SIDES = ("top", "left", "bottom", "right", "insideH", "insideV")

@@ -34,8 +34,8 @@ def post_readings(ctx: Operator, body: shapes.NewReadings) -> Json:
     """Stores all of the readings or none, and answers after the commit. Sending them again changes nothing.
     It needs an operator."""
     source = Source(OriginKind.API, body.source, sender(ctx), ctx.now, body.replace_reason)
-    stated = (each.model_dump() for each in body.readings)
-    return batch_json(add_readings(ctx.store, stated, source, dry_run=body.dry_run))
+    given = (each.model_dump() for each in body.readings)
+    return batch_json(add_readings(ctx.store, given, source, dry_run=body.dry_run))
 
 
 @router.get("/points/{point}/readings", response_model=shapes.Readings)

@@ -56,7 +56,8 @@ def enter_values(form: OperatorsForm) -> Response:
         for name in manual_points(ctx.site)
         if (text := form.text(f"value:{name}"))
     )
-    stored, slips = enter_typed(ctx.store, typed, _source(form, OriginKind.ENTRY, "dashboard"))
+    source = Source(OriginKind.ENTRY, "dashboard", form.who, ctx.now, form.text("reason") or None)
+    stored, slips = enter_typed(ctx.store, typed, source)
     return done(ctx, _stored(stored.changed), slips)
 
 
@@ -72,7 +73,7 @@ def upload(form: OperatorsForm) -> Response:
             raise InputError(
                 "The file changed after its preview. Preview it again.", "文件在预览后有改动，请重新预览。"
             )
-        source = _source(form, OriginKind.IMPORT, path.name)
+        source = Source.of_file(path, form.who, ctx.now, form.text("reason") or None)
         try:
             imported = import_file(ctx.store, path, _options(form), source, dry_run=not previewed)
         except (ConflictError, StoreUnavailableError):
@@ -99,10 +100,6 @@ def _time_input(ctx: RequestContext, point: Point) -> tuple[str, str]:
     if every and every.length % DAY == 0:
         return "date", calendar.show(ctx.now - every.length)[:10]
     return "datetime-local", ""
-
-
-def _source(form: Form, kind: OriginKind, name: str) -> Source:
-    return Source(kind, name, form.who, form.ctx.now, form.text("reason") or None)
 
 
 def _options(form: Form) -> Options:

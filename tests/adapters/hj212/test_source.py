@@ -7,8 +7,8 @@ import pytest
 
 from kilnwatch.adapters.hj212.frames import encode
 from kilnwatch.adapters.hj212.packets import Packet
+from kilnwatch.adapters.hj212.probe import suggestions
 from kilnwatch.adapters.hj212.server import Limits, Server
-from kilnwatch.adapters.hj212.survey import suggestions
 from kilnwatch.cli.probe_pushed import probe
 from kilnwatch.config.fields import Address
 from kilnwatch.model.time import HOUR, system_clock

@@ -1,7 +1,7 @@
 import pytest
 from openpyxl import load_workbook
 
-from kilnwatch.adapters.spreadsheets.background import read_datasets
+from kilnwatch.adapters.spreadsheets.life_cycle_datasets import read_datasets
 from kilnwatch.config.loading import warnings
 from kilnwatch.model.errors import InputError
 from kilnwatch.model.text import Text

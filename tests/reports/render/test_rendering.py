@@ -21,7 +21,7 @@ from kilnwatch.reports.document.blocks import (
     Table,
     numbered,
 )
-from kilnwatch.reports.document.boundary import Boundary, Process
+from kilnwatch.reports.document.boundary_diagram import Boundary, Process
 from kilnwatch.reports.document.charts import Bars, Lines, Series
 from kilnwatch.reports.document.drawing import WIDTH, Box, Label, Line, wrap
 from kilnwatch.reports.render.columns import fit

@@ -8,7 +8,7 @@ import numpy as np
 
 from kilnwatch.config.lookups.products import emission_limits
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.conditions.subjects import point_and_device, stack_name
+from kilnwatch.evaluator.alerts.conditions.names_and_ids import point_and_device, stack_name
 from kilnwatch.evaluator.alerts.episodes.history_rules import HistoryRule
 from kilnwatch.evaluator.alerts.episodes.transitions import Record
 from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile, cite

@@ -7,7 +7,7 @@ from math import ceil, inf
 import numpy as np
 
 from kilnwatch.config.site import Site
-from kilnwatch.evaluator.alerts.conditions.subjects import point_and_device, point_with_id
+from kilnwatch.evaluator.alerts.conditions.names_and_ids import point_and_device, point_with_id
 from kilnwatch.evaluator.alerts.episodes.history_rules import HistoryRule
 from kilnwatch.evaluator.alerts.episodes.transitions import Record
 from kilnwatch.evaluator.emissions.hours import pollutant_hours

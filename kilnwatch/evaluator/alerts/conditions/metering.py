@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.conditions.expiry import expiry
-from kilnwatch.evaluator.alerts.conditions.subjects import named, point_and_device
+from kilnwatch.evaluator.alerts.conditions.names_and_ids import named, point_and_device
 from kilnwatch.evaluator.metering.balance import Balance, State, balances
 from kilnwatch.evaluator.metering.calibration import calibrations
 from kilnwatch.evaluator.totals.history import History

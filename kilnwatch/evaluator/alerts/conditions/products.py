@@ -6,7 +6,7 @@ from functools import partial
 from kilnwatch.config.site import Site
 from kilnwatch.config.standards.packs import Indicator
 from kilnwatch.evaluator.alerts.conditions.expiry import expiry
-from kilnwatch.evaluator.alerts.conditions.subjects import named, point_and_device
+from kilnwatch.evaluator.alerts.conditions.names_and_ids import named, point_and_device
 from kilnwatch.evaluator.alerts.episodes.history_rules import HistoryRule
 from kilnwatch.evaluator.alerts.episodes.transitions import Record
 from kilnwatch.evaluator.assessment.evidence_on_file import EvidenceOnFile, cite

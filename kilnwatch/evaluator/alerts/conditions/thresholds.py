@@ -9,7 +9,7 @@ import numpy as np
 from kilnwatch.config.site import Site
 from kilnwatch.evaluator.alerts.conditions import excursions
 from kilnwatch.evaluator.alerts.conditions.excursions import Excursion, Sample
-from kilnwatch.evaluator.alerts.conditions.subjects import named, point_and_device, point_with_id
+from kilnwatch.evaluator.alerts.conditions.names_and_ids import named, point_and_device, point_with_id
 from kilnwatch.evaluator.alerts.episodes import recording
 from kilnwatch.evaluator.alerts.episodes.recording import Plan
 from kilnwatch.evaluator.alerts.episodes.transitions import Change

@@ -11,7 +11,7 @@ from kilnwatch.adapters.mqtt.session import Arrival, LinkError, Login, connected
 from kilnwatch.adapters.mqtt.suggestions import suggestions
 from kilnwatch.adapters.mqtt.topics import fewest
 from kilnwatch.adapters.numbers_and_times import UnreadableError
-from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
+from kilnwatch.adapters.probe_pushed import MOST_SUBJECTS, Suggestion, Survey
 from kilnwatch.config.devices.mqtt import MqttDevice
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError

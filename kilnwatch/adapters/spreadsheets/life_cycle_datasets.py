@@ -12,8 +12,8 @@ from kilnwatch.adapters.spreadsheets.sheet import Place, Sheet, folded, plain, r
 from kilnwatch.adapters.spreadsheets.writing import Datum, cell
 from kilnwatch.config.standards.life_cycle_factors import DATASETS, FOOTPRINT, Dataset, Quantity
 from kilnwatch.model import units
-from kilnwatch.model.causes import file_cause
 from kilnwatch.model.errors import InputError
+from kilnwatch.model.os_errors import file_cause
 from kilnwatch.model.text import COMMA, Language, Text, join
 
 FOOTPRINT_NAME = Text("Carbon footprint", "碳足迹")

@@ -10,7 +10,7 @@ from kilnwatch.adapters.hj212.server import Link, Server
 from kilnwatch.adapters.hj212.source import WRONG_PASSWORD, has_password, refusal
 from kilnwatch.adapters.hj212.uploads import UploadReader
 from kilnwatch.adapters.numbers_and_times import UnreadableError
-from kilnwatch.adapters.survey import MOST_SUBJECTS, Suggestion, Survey
+from kilnwatch.adapters.probe_pushed import MOST_SUBJECTS, Suggestion, Survey
 from kilnwatch.config.devices.hj212 import Hj212Device
 from kilnwatch.config.site import Site
 from kilnwatch.model.errors import InputError

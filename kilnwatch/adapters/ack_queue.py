@@ -11,7 +11,7 @@ T = TypeVar("T")
 LAST_ANSWERS_SECONDS = 10  # how long a source that is stopping waits for its deliveries to commit
 
 
-class Mailbox(Generic[T]):
+class AckQueue(Generic[T]):
     """Readable, to `select`, while it holds something. Posting never blocks, and is harmless once it is closed."""
 
     def __init__(self) -> None:
