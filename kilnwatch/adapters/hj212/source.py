@@ -88,7 +88,9 @@ class Logger:
                 faults = [error.reason]
             else:
                 minutes = packet.command == packets.MINUTE_DATA
-                delivery = replace(delivery, readings=readings, error=self._odd_pace(covers.start) if minutes else None)
+                delivery = replace(
+                    delivery, readings=readings, error=self._odd_interval(covers.start) if minutes else None
+                )
                 sent_at = sent_at or (None if covers.length else covers.start)
                 self._history.saw(covers, now)
         elif packet.command in (packets.REQUEST_TAKEN, packets.REQUEST_DONE):
@@ -124,8 +126,8 @@ class Logger:
             f"数采仪未补传所请求的历史数据（返回码 {quoted(result)}）",
         )
 
-    def _odd_pace(self, start: Millis) -> Text | None:
-        """A frame does not say what its minute data covers, so a wrong setting shows only in their pace."""
+    def _odd_interval(self, start: Millis) -> Text | None:
+        """A frame does not say what its minute data covers, so a wrong setting shows only in how often they come."""
         if start in self._minute_starts:
             return None
         self._minute_starts.append(start)

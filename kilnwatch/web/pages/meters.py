@@ -46,7 +46,7 @@ def register_page(ctx: Reader, period: str = "") -> Response:
         simulated = history.is_simulated(points, shown.period)
     tables, source = metering_tables(report, ctx.site), who_confirmed(ctx.site, ctx.site.metering.standards)
     return rendering.page(
-        ctx, "register.html", shown=shown, report=report, tables=tables, source=source, simulated=simulated
+        ctx, "metering_register.html", shown=shown, report=report, tables=tables, source=source, simulated=simulated
     )
 
 
